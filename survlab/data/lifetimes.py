@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from survlab.data.columns import (
     as_column,
-    as_events,
     as_nonnegative,
     as_numbers,
     refuse_rows,
     shared_index,
 )
+from survlab.data.status import as_events
 from survlab.data.ties import is_before
 from survlab.errors import DataError
 from survlab.results import Array, Result
