@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from survlab.data.numbers import as_array, as_floats, refuse_other_kinds
 from survlab.errors import DataError
 from survlab.results import Array
 
@@ -46,9 +47,10 @@ def shared_index(**columns: Any) -> pd.Index | None:
 def as_column(values: Any, name: str, rows: int | None = None) -> Array:
     """A one-dimensional array, of the given length if there is one."""
     if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        refuse_other_kinds(values.data, name)
         values = np.where(values.mask, np.nan, values.data.astype(object))
     try:
-        column = np.asarray(values)
+        column = as_array(values)
     except ValueError:
         raise DataError(f"{name} must hold one value a row, but some rows hold several.") from None
     if column.ndim != 1:
@@ -68,25 +70,18 @@ def as_column(values: Any, name: str, rows: int | None = None) -> Array:
 def as_numbers(values: Any, name: str, index: pd.Index | None, rows: int | None = None) -> Array:
     """A new column of floats with nothing missing."""
     column = as_column(values, name, rows)
-    if column.dtype.kind in "mM":
-        raise DataError(
-            f"{name} holds dates or durations. Give numbers in a unit of your choice, "
-            "such as (end - start).dt.days."
-        )
-    if column.dtype.kind in "bc":
-        raise DataError(f"{name} holds {column.dtype} values, not real numbers. Check the column.")
-    if column.dtype.kind in "iuf":
-        numbers = column.astype(float)
-    else:
-        text = pd.Series(column, dtype=object)
-        numbers = pd.to_numeric(text, errors="coerce").to_numpy(float, copy=True, na_value=np.nan)
+    refuse_other_kinds(column, name)
+    if column.dtype.kind == "b":
+        raise DataError(f"{name} holds bool values, not real numbers. Check the column.")
+    if column.dtype.kind not in "iuf":
         refuse_rows(
-            np.isnan(numbers) & ~pd.isna(column),
+            pd.isna(pd.to_numeric(column.astype(object), errors="coerce")) & ~pd.isna(column),
             f"{name} is not a number",
             "Correct it; read_lifetimes understands files with times such as 12+ or 1,5.",
             index,
             column,
         )
+    numbers = as_floats(column, name).copy()
     refuse_rows(
         np.isnan(numbers), f"{name} is missing (NaN)", "Fill in or remove such rows.", index
     )
@@ -101,3 +96,18 @@ def as_nonnegative(
     refuse_rows(numbers < 0, f"{name} is negative", "It must be 0 or more.", index, numbers)
     refuse_rows(np.isinf(numbers), f"{name} is infinite", "It must be a finite number.", index)
     return numbers
+
+
+def as_selection(values: Any, index: pd.Index | None, rows: int) -> Array:
+    """The rows chosen by a mask with one entry a row, or by their positions."""
+    column = as_column([values] if np.isscalar(values) else values, "The selection")
+    advice = "Say whether such rows are wanted, as with mask.fillna(False)."
+    refuse_rows(pd.isna(column), "The selection is missing", advice, shared_index(values=values))
+    if column.dtype.kind == "O":
+        column = np.array(column.tolist())
+    if column.dtype.kind == "b":
+        shared_index(data=index, selection=values)
+        return as_column(column, "The selection", rows)
+    if column.dtype.kind not in "iu":
+        raise DataError("Select rows by a mask of True and False, or by whole-number positions.")
+    return column

@@ -7,8 +7,11 @@ import pandas as pd
 
 from survlab.data.columns import as_column, refuse_rows, shared_index
 from survlab.data.lifetimes import Lifetimes
+from survlab.data.numbers import as_array, as_floats, refuse_other_kinds
 from survlab.errors import DataError, FitError
 from survlab.results import Array, Immutable
+
+MOST_COLUMNS = 1000
 
 
 class Design(Immutable):
@@ -42,6 +45,12 @@ class Design(Immutable):
             for name, found in levels.items()
             for label in ([str(name)] if found is None else [f"{name}_{x}" for x in found[1:]])
         ]
+        if len(names) > MOST_COLUMNS:
+            widest = max(levels, key=lambda name: len(levels[name] or ()))
+            raise DataError(
+                f"The covariates make {len(names):,} columns, and the limit is {MOST_COLUMNS:,}. "
+                f"Each different label needs one: is {widest!r} an identifier, or free text?"
+            )
         for name in names:
             if [*names, *reserved].count(name) > 1:
                 raise DataError(f"Two parameters would be called {name!r}. Rename the column.")
@@ -67,13 +76,16 @@ class Design(Immutable):
             column, what = table[name], f"Covariate {name!r}"
             _refuse_missing(column)
             if levels is None:
-                numbers = pd.to_numeric(column, errors="coerce").to_numpy(float)
+                values = as_array(column)
+                refuse_other_kinds(values, what)
+                numbers = as_floats(pd.to_numeric(values, errors="coerce"), what)
                 bad = ~np.isfinite(numbers)
                 problem = f"{what} is not a finite number"
                 refuse_rows(bad, problem, "Correct it.", table.index, column.array)
                 blocks.append(numbers[:, None])
             else:
-                codes = pd.Index(levels).get_indexer(pd.Index(column.astype(object)))
+                known, given = (pd.Index(list(x), dtype=object) for x in (levels, column))
+                codes = known.get_indexer(given)
                 advice = f"The levels in the fit are {levels}."
                 problem = f"{what} has an unknown level"
                 refuse_rows(codes < 0, problem, advice, table.index, column.array)
@@ -112,13 +124,12 @@ def _as_table(covariates: Any) -> pd.DataFrame:
 def _levels(column: pd.Series, counted: pd.Series) -> list[Any] | None:
     """The levels of a text column, with the reference level first; None for numbers."""
     _refuse_missing(column)
-    if column.dtype.kind in "mM":
-        raise DataError(f"Covariate {column.name!r} holds dates or durations. Give it as numbers.")
-    if pd.api.types.is_numeric_dtype(column.infer_objects()):
-        return None
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        levels = list(counted.cat.remove_unused_categories().cat.categories)
+    if isinstance(column.dtype, pd.CategoricalDtype | pd.IntervalDtype):
+        levels = list(counted.astype("category").cat.remove_unused_categories().cat.categories)
     else:
+        refuse_other_kinds(as_array(column), f"Covariate {column.name!r}")
+        if pd.api.types.is_numeric_dtype(column.infer_objects()):
+            return None
         levels = sorted(counted.unique(), key=str)
         numeric = pd.to_numeric(pd.Series(levels), errors="coerce").notna()
         if numeric.sum() > max(2, len(levels) / 2):

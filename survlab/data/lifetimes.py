@@ -12,6 +12,7 @@ from survlab.data.columns import (
     as_column,
     as_nonnegative,
     as_numbers,
+    as_selection,
     refuse_rows,
     shared_index,
 )
@@ -213,10 +214,7 @@ class Lifetimes(Result):
 
     def __getitem__(self, rows: Any) -> Self:
         if not isinstance(rows, slice):
-            mask = np.atleast_1d(rows).dtype == bool
-            shared_index(data=self.index, selection=rows if mask else None)
-            rows = as_column(rows if mask else np.atleast_1d(rows), "The selection")
-            rows = as_column(rows, "The selection", len(self) if mask else None)
+            rows = as_selection(rows, self.index, len(self))
         if not self.weights[rows].any():
             raise DataError("The selection holds no observations. Check the condition.")
         return self._unchecked(

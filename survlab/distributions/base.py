@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
 from functools import cache
-from numbers import Real
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from survlab.data.numbers import as_float, as_floats
 from survlab.results import Array, Seed
 
 
@@ -36,10 +36,10 @@ class Distribution:
             raise ValueError(
                 f"{cls.__name__} has no parameter {name!r}; it has {cls.parameter_names()}."
             )
-        value = value[()] if isinstance(value, np.ndarray) else value
-        if not isinstance(value, Real) or not np.isfinite(float(value)):
+        number = value if type(value) is float else as_float(value, f"{cls.__name__}: {name}")
+        if isinstance(value, str) or not np.isfinite(number):
             raise ValueError(f"{cls.__name__}: {name} must be one finite number; got {value!r}.")
-        number, may_be_zero = float(value), name in cls.nonnegative
+        may_be_zero = name in cls.nonnegative
         if name not in cls.real and (number < 0 or (number == 0 and not may_be_zero)):
             needed = "0 or more" if may_be_zero else "positive"
             raise ValueError(f"{cls.__name__}: {name} must be {needed}; got {value}.")
@@ -81,7 +81,8 @@ class Distribution:
 
     def quantile(self, p: ArrayLike) -> Any:
         """The first t with F(t) >= p."""
-        if not np.all(np.greater_equal(p, 0) & np.less_equal(p, 1)):
+        p = as_floats(p, "p")
+        if not np.all((p >= 0) & (p <= 1)):
             raise ValueError(f"p must be a probability, between 0 and 1; got {p!s}.")
         return evaluate(self._quantile, p)
 
@@ -132,7 +133,7 @@ class Distribution:
 
 def evaluate(formula: Callable[[Array], Array], t: ArrayLike) -> Any:
     """Apply a formula to a number or an array, and give back the same kind."""
-    values = np.asarray(t, dtype=float)
+    values = as_floats(t, "t")
     # At 0 and at infinity the formulas pass through log(0) or overflow on the way to their limits.
     with np.errstate(all="ignore"):
         result = np.where(np.isnan(values), np.nan, formula(values.ravel()).reshape(values.shape))

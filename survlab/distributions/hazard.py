@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from survlab.data.numbers import as_float
 from survlab.distributions.lifetime import LifetimeDistribution
 from survlab.results import Array
 
@@ -115,7 +116,7 @@ def from_hazard(
             raise TypeError(
                 f"{role} must be a function of ({', '.join([first, *names])}): {mismatch}."
             ) from None
-    points = tuple(float(point) for point in breakpoints)
+    points = tuple(as_float(point, "breakpoints") for point in breakpoints)
     if not all(point >= 0 for point in points):
         raise ValueError(f"breakpoints must be times, 0 or more; got {points}.")
 

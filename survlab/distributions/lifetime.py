@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize.elementwise import find_root
 
+from survlab.data.numbers import as_floats
 from survlab.distributions.base import Distribution, evaluate
 from survlab.distributions.quadrature import integrate
 from survlab.results import Array
@@ -41,7 +42,8 @@ class LifetimeDistribution(Distribution):
 
     def restricted_mean(self, tau: ArrayLike) -> Any:
         """E[min(T, tau)]: the area under S from 0 to tau."""
-        if not np.all(np.greater_equal(tau, 0)):
+        tau = as_floats(tau, "tau")
+        if not np.all(tau >= 0):
             raise ValueError(f"tau must be a time, 0 or more; got {tau!s}.")
 
         def area(tau: Array) -> Array:

@@ -1,5 +1,6 @@
 """An estimate with its covariance matrix, and the intervals that follow from the two."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,8 +9,23 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
+from survlab.data.numbers import as_float, as_floats, refuse_other_kinds
 from survlab.errors import DataError
 from survlab.results import Array, Result
+
+
+def as_level(level: float) -> float:
+    """A confidence level."""
+    level = as_float(level, "level")
+    if not 0 < level < 1:
+        raise ValueError(f"level must lie between 0 and 1, such as 0.95; got {level:g}.")
+    if level in (0.001, 0.01, 0.025, 0.05, 0.1):  # other libraries ask for alpha = 1 - level
+        warnings.warn(
+            f"level={level:g} gives limits that cover the truth {100 * level:g}% of the time. For "
+            f"{100 - 100 * level:g}% limits, pass level={1 - level:g}.",
+            stacklevel=2,
+        )
+    return level
 
 
 def normal_quantile(level: float) -> float:
@@ -18,9 +34,7 @@ def normal_quantile(level: float) -> float:
     >>> round(normal_quantile(0.95), 2)
     1.96
     """
-    if not 0 < level < 1:
-        raise ValueError(f"level must lie between 0 and 1, such as 0.95; got {level}.")
-    return float(ndtri((1 + level) / 2))
+    return float(ndtri((1 + as_level(level)) / 2))
 
 
 class Estimate(Result):
@@ -45,7 +59,7 @@ class Estimate(Result):
             if set(cov.index) != set(names) or set(cov.columns) != set(names):
                 raise DataError(f"cov is labelled {list(cov.index)}, but params {list(names)}.")
             cov = cov.loc[list(names), list(names)]
-        matrix = np.atleast_2d(np.array(cov, dtype=float))
+        matrix = np.atleast_2d(as_floats(cov, "cov")).copy()
         if matrix.shape != (len(names), len(names)):
             raise DataError(
                 f"cov must have a row and a column for each of the {len(names)} parameters; "
@@ -130,8 +144,9 @@ def named_values(result: Any) -> tuple[tuple[Any, ...], Array]:
     else:
         names, values = tuple(range(len(result))), result
     try:
-        numbers = np.array(values, dtype=float).reshape(len(names))
+        numbers = as_floats(values, "The estimate").reshape(len(names)).copy()
     except (TypeError, ValueError):
+        refuse_other_kinds(np.fromiter(values, object), "The estimate")
         numbers = None
     if numbers is None or result is None:
         raise TypeError(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from survlab.data.lifetimes import Lifetimes
+from survlab.data.numbers import as_floats
 from survlab.errors import FitError, check_choice
 from survlab.inference.estimate import Estimate
 from survlab.inference.likelihood import POSITIVE, Likelihood
@@ -145,7 +146,7 @@ def profile_likelihood(fit: Fit, name: str, values: Any = None) -> pd.Series:
         if not low < high:
             raise FitError(f"{name!r} has no standard error to set a range by. Pass values=.")
         values = np.linspace(low, high, 41)
-    grid = np.atleast_1d(np.asarray(values, dtype=float))
+    grid = np.atleast_1d(as_floats(values, "values"))
     profile = profile_loglik(fit, name)
     # Working outwards from the estimate lets each search start near its answer.
     order = np.argsort(np.abs(grid - fit.params[name]))

@@ -12,6 +12,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from survlab.data.lifetimes import Lifetimes
+from survlab.data.numbers import as_float
 from survlab.errors import DataError, FitError
 from survlab.inference.fit import Fit
 from survlab.inference.likelihood import REAL
@@ -141,6 +142,7 @@ def _null_hypothesis(first: Fit, second: Fit | Null) -> tuple[Fit, Null, Maximum
     """The full fit, the null values, and the maximum of the full likelihood at those values."""
     if not isinstance(second, Fit):
         first._require_maximum("A test")
+        second = {name: as_float(value, name) for name, value in second.items()}
         if not second or set(second) & set(first.fixed):
             raise ValueError("Give null values for one or more parameters that were estimated.")
         return first, second, maximize(first.likelihood, first._values, {**first.fixed, **second})

@@ -10,7 +10,7 @@ from scipy.special import betaincinv
 
 from survlab.data.lifetimes import Lifetimes, as_lifetimes, require_complete
 from survlab.errors import check_choice
-from survlab.inference.estimate import normal_quantile
+from survlab.inference.estimate import as_level, normal_quantile
 from survlab.nonparametric.risk_table import RiskTable
 from survlab.nonparametric.step_curve import (
     StepCurve,
@@ -61,7 +61,7 @@ class EmpiricalCDF(StepCurve):
         both cover F at one t. "dkw" is the band of `dkw_band`, which covers it at all t at once.
         """
         check_choice("method", method, "plain", "exact", "dkw")
-        times = self._times_or_steps(t)
+        times, level = self._times_or_steps(t), as_level(level)
         cdf, n, z, tail = self.cdf(times), self._n, normal_quantile(level), (1 - level) / 2
         if method == "exact":
             d, rest = n * cdf, n * self.sf(times)

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from survlab.data.lifetimes import Lifetimes, as_lifetimes, require_no_intervals
+from survlab.data.numbers import as_float
 from survlab.errors import check_choice
 from survlab.inference.estimate import normal_quantile
 from survlab.nonparametric.ranges import sum_from_the_end
@@ -128,7 +129,7 @@ class KaplanMeier(StepCurve):
 
     def _areas(self, tau: float) -> Array:
         """The area under each step, up to tau."""
-        if np.ndim(tau) or not tau >= 0:
+        if np.ndim(tau) or not (tau := as_float(tau, "tau")) >= 0:
             raise ValueError(f"tau must be one time of 0 or more; got {tau}.")
         widths = np.diff(np.minimum(self.times, tau), prepend=0, append=tau)
         heights = np.append(1.0, self.survival)

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from survlab.data.lifetimes import Lifetimes
+from survlab.data.numbers import as_float, as_floats
 from survlab.errors import DataError
 from survlab.nonparametric.risk_table import RiskTable, count_up_to
 from survlab.results import Array, Result
@@ -61,10 +62,10 @@ class StepCurve(Result):
         return found if found.ndim else float(found)
 
     def _times_or_steps(self, t: ArrayLike | None) -> Array:
-        return self.times if t is None else as_times(t).ravel()
+        return self.times if t is None else as_times(t).flatten()
 
     def _first_time_below(self, survival: Array, p: ArrayLike) -> Any:
-        p = np.asarray(p, dtype=float)
+        p = as_floats(p, "p")
         if not ((p >= 0) & (p <= 1)).all():
             raise ValueError(f"p must be a probability between 0 and 1; got {p}.")
         target = (1 - p) * (1 + self._slack)
@@ -82,13 +83,10 @@ class StepCurve(Result):
 
 def as_times(t: ArrayLike) -> Array:
     """The times at which a curve is read, as floats."""
-    times = np.asarray(t)
-    try:
-        if times.dtype.kind not in "mM" and not np.isnan(times := times.astype(float)).any():
-            return times
-    except (TypeError, ValueError):
-        pass
-    raise DataError("The times to look up must be numbers, and none may be missing (NaN).")
+    times = as_floats(t, "t")
+    if np.isnan(times).any():
+        raise DataError("The times to look up must be numbers, and none may be missing (NaN).")
+    return times
 
 
 def limits_table(times: Array, lower: Array, upper: Array) -> pd.DataFrame:
@@ -99,9 +97,9 @@ def limits_table(times: Array, lower: Array, upper: Array) -> pd.DataFrame:
 
 def as_start(start: float | None) -> float | None:
     """The time of a conditional start, if there is one."""
-    if start is not None and not 0 <= start < np.inf:
+    if start is not None and not 0 <= (start := as_float(start, "start")) < np.inf:
         raise ValueError(f"start must be a finite time of 0 or more; got {start}.")
-    return None if start is None else float(start)
+    return start
 
 
 def format_time(time: float) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from survlab.data.lifetimes import Lifetimes, as_lifetimes
+from survlab.data.numbers import as_float
 from survlab.distributions.base import Distribution
 from survlab.distributions.hazard import as_names
 from survlab.distributions.loglik import as_derivative, data_for, likelihood_of
@@ -70,6 +71,7 @@ def _likelihood(
         raise TypeError("Give each parameter a name and a value, as in {'rate': 1.0}.")
     names = tuple(start.keys())
     bounds = dict.fromkeys(as_names(positive, names), POSITIVE)
+    start = {name: as_float(value, name) for name, value in start.items()}
     for name in bounds:
         if not start[name] > 0:
             raise ValueError(f"{name} is declared positive, but starts at {start[name]}.")

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from survlab.data.covariates import Design
 from survlab.data.lifetimes import Lifetimes
+from survlab.data.numbers import as_floats
 from survlab.distributions import Exponential, LogLogistic, LogNormal, Weibull
 from survlab.distributions.base import Distribution
 from survlab.distributions.lifetime import LifetimeDistribution
@@ -140,17 +141,19 @@ class AFTFit(Fit):
         self, covariates: Any, p: ArrayLike = 0.5, level: float = 0.95
     ) -> pd.DataFrame:
         """The time by which a fraction p has failed. For one row, p may be an array."""
-        if not np.all(np.greater(p, 0) & np.less(p, 1)):
+        p = as_floats(p, "p")
+        if not np.all((p > 0) & (p < 1)):
             raise ValueError(f"p must be a probability, strictly between 0 and 1; got {p!s}.")
         return self._predict(covariates, level, lambda m, base: m + np.log(base.quantile(p)), p=p)
 
     def predict_survival(self, covariates: Any, t: ArrayLike, level: float = 0.95) -> pd.DataFrame:
         """The probability of living beyond t. For one row, t may be an array."""
-        if not np.all(np.greater_equal(t, 0)):
+        t = as_floats(t, "t")
+        if not np.all(t >= 0):
             raise ValueError(f"t must be a time, 0 or more; got {t!s}.")
 
         def log_H(location: Array, base: LifetimeDistribution) -> Array:
-            H = base.cumulative_hazard(np.asarray(t) * np.exp(-location))
+            H = base.cumulative_hazard(t * np.exp(-location))
             return np.log(np.clip(H, 1e-300, 1e300))
 
         H = self._predict(covariates, level, log_H, t=t)
@@ -159,7 +162,7 @@ class AFTFit(Fit):
 
     def cumulative_hazard_of_rows(self, t: Array) -> Array:
         """The fitted cumulative hazard of each row of the data, at that row's entry of t."""
-        speed = np.exp(-self._location(self._design.matrix))
+        t, speed = as_floats(t, "t"), np.exp(-self._location(self._design.matrix))
         return _baseline(self.family, self._log_scale).cumulative_hazard(t * speed)
 
     @property

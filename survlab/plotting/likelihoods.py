@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from survlab.errors import FitError
-from survlab.inference.estimate import normal_quantile
+from survlab.inference.estimate import as_level, normal_quantile
 from survlab.inference.fit import Fit, profile_likelihood
 from survlab.inference.maximize import Surface
 from survlab.plotting.axes import GUIDE, Axes, axes_or_new, label_axes
@@ -31,9 +31,7 @@ def plot_likelihood_surface(
         )
     if np.isnan(fit._se).any():
         raise FitError(f"Without standard errors the contours mean nothing. {' '.join(fit.notes)}")
-    levels = sorted(set(levels))
-    for level in levels:
-        normal_quantile(level)
+    levels = sorted(set(map(as_level, levels)))
     radii = np.sqrt(-2 * np.log1p(-np.array(levels)))
 
     # Rays from the maximum, in units in which Wald's ellipses are circles: however thin and

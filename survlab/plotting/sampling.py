@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from survlab.data.columns import as_column
+from survlab.data.numbers import as_float, as_floats
 from survlab.plotting.axes import GUIDE, Axes, axes_or_new, label_axes, plain
 
 
@@ -36,7 +37,7 @@ def plot_sampling_distribution(
             raise ValueError(f"Say which column to draw: name must be one of {columns}.")
         estimates = estimates[columns[0] if name is None else name]
     name = getattr(estimates, "name", None) if name is None else name
-    values = as_column(estimates, "estimates").astype(float)
+    values = as_floats(as_column(estimates, "estimates"), "estimates")
     finite, failed = values[np.isfinite(values)], int(np.isnan(values).sum())
     span = bars.pop("range", None)
     if span is None and len(finite) and np.ptp(finite) < 1e-12 * abs(finite[0]):
@@ -58,6 +59,6 @@ def plot_sampling_distribution(
     ax.update_datalim([(0, 1.2 * density.max())], updatex=False)  # room for the legend
     if truth is not None:
         listed = "Truth" in ax.get_legend_handles_labels()[1]
-        ax.axvline(truth, label=None if listed else "Truth", **GUIDE)
+        ax.axvline(as_float(truth, "truth"), label=None if listed else "Truth", **GUIDE)
     label_axes(ax, "Estimate" if name is None else f"Estimate of {name}", "Density")
     return ax

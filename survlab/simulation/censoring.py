@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from survlab.data.lifetimes import Lifetimes
+from survlab.data.numbers import as_float
 from survlab.distributions.base import Distribution, require_member
 from survlab.distributions.lifetime import LifetimeDistribution
 from survlab.parametric.samples import Samples
@@ -66,13 +67,14 @@ def censoring_limit(dist: Distribution, censoring: float) -> float:
     3.197059
     """
     require_member(dist)
+    censoring = as_float(censoring, "censoring")
     if not 0 <= censoring < 1:
         raise ValueError(f"censoring must be a fraction, from 0 to below 1; got {censoring}.")
     if censoring == 0:
         return np.inf
     if not isinstance(dist, LifetimeDistribution):
         raise ValueError(f"Only lifetimes can be censored, and {dist} is not a lifetime family.")
-    return dist.origin + _window(dist, float(censoring))
+    return dist.origin + _window(dist, censoring)
 
 
 @lru_cache(maxsize=256)
@@ -98,7 +100,8 @@ def sampler(
     dist: Distribution, n: int, censoring: float, seed: Seed, cap: bool
 ) -> Callable[[int], Samples]:
     """A function that draws the next so many samples. How they are batched changes none of them."""
-    n, limit = as_count(n, "n"), censoring_limit(dist, censoring)
+    n, censoring = as_count(n, "n"), as_float(censoring, "censoring")
+    limit = censoring_limit(dist, censoring)
     origin = getattr(dist, "origin", 0.0)
     if origin < 0:
         raise ValueError(f"{dist} has a negative delay, so it would give negative lifetimes.")
