@@ -39,10 +39,10 @@ def find_table(
         _refuse_ragged_rows(body, names, numeric, contents.sep)
     _refuse_other_rows(body, rows[start], numeric)
 
-    table = pd.DataFrame(list(body.values()), pd.Index(list(body), name="line"), dtype=object)
-    table = table.reindex(columns=range(max(table.shape[1], len(names)))).astype(object)
-    table = table.where(table.notna(), "")
-    names += [""] * (table.shape[1] - len(names))
+    width = max(len(names), *map(len, body.values()))
+    padded = [row + [""] * (width - len(row)) for row in body.values()]
+    table = pd.DataFrame(padded, pd.Index(list(body), name="line"), dtype=object)
+    names += [""] * (width - len(names))
     keep = [j for j, name in enumerate(names) if name or (table[j] != "").any()]
     names = [" ".join(names[j].split()) or f"column {j + 1}" for j in keep]
     # Names go into lower case, unless that is all that tells two of them apart.
