@@ -1,6 +1,5 @@
 """Tell from a status column which rows are events."""
 
-import re
 from difflib import SequenceMatcher
 from typing import Any
 
@@ -8,32 +7,25 @@ import numpy as np
 import pandas as pd
 
 from survlab.data.columns import refuse_rows
-from survlab.data.reading.cells import NO_VALUE, tidy
+from survlab.data.reading.cells import NO_VALUE, as_number, tidy
+from survlab.data.status import ANSWERS, ASKS_CENSORED, ASKS_EVENT, CODES, STATES
 from survlab.errors import DataError
-
-# Answers depend on the question in the column's name; states speak for themselves.
-_ANSWERS = dict.fromkeys(["1", "true", "yes", "y"], True)
-_ANSWERS |= dict.fromkeys(["0", "false", "no", "n"], False)
-_STATES = dict.fromkeys(["dead", "died", "death", "deceased", "failed", "failure", "event"], True)
-_STATES |= dict.fromkeys(["alive", "living", "censored", "suspended"], False)
-CODES = _ANSWERS | _STATES
-
-_OPPOSITE = re.compile(r"(?<![a-z])(right|is)?(cens|cnsr|alive|living|surviv(ed|or)|suspen)")
-_STATUS = re.compile(r"status|event|outcome|died|dead|death|fail|relapse|observed|^delta$")
 
 
 def code(cell: Any) -> str:
     """One spelling for a status.
 
-    >>> code(" Dead"), code("1,0"), code(2.0)
-    ('dead', '1', '2')
+    >>> code(" Dead"), code("1,0"), code(2.0), code("0E+00")
+    ('dead', '1', '2', '0')
     """
-    return re.sub(r"^(-?\d+)[.,]0*$", r"\1", tidy(str(cell)).casefold())
+    text = tidy(str(cell)).casefold()
+    number = as_number(text.replace(",", "."), ".")
+    return text if number is None else str(number or 0).removesuffix(".0")
 
 
 def read_events(column: pd.Series, event_value: Any, censored_value: Any) -> pd.Series:
     """True for an event and False for a censoring; a code that could be either is refused."""
-    codes, name = column.map(code), column.name
+    codes, name = column.map({cell: code(cell) for cell in column.unique()}), column.name
     events, censored = _as_codes(event_value), _as_codes(censored_value)
     present = sorted(set(codes))
     listed = f"Its codes are {', '.join(map(repr, present[:8]))}{', ...' * (len(present) > 8)}."
@@ -52,8 +44,8 @@ def read_events(column: pd.Series, event_value: Any, censored_value: Any) -> pd.
             raise DataError("censored_value= needs event_value= as well.")
         advice = f"{listed} Pass event_value= with the code that means the event was seen."
         refuse(set(present) - set(CODES), f"{name!r} has an unknown code", advice)
-        if _OPPOSITE.search(str(name).lower()):
-            refuse(list(_ANSWERS), f"{name!r} may mark the censorings, not the events,", advice)
+        if ASKS_CENSORED.search(str(name).lower()):
+            refuse(list(ANSWERS), f"{name!r} may mark the censorings, not the events,", advice)
         return codes.map(CODES).astype(bool)
 
     if events & censored:
@@ -78,18 +70,37 @@ def read_events(column: pd.Series, event_value: Any, censored_value: Any) -> pd.
     return codes.isin(events)
 
 
-def looks_like_status(column: pd.Series) -> bool:
-    """Whether a column's name or its values suggest that some rows are censored."""
+def refuse_unused_status(unused: pd.DataFrame) -> None:
+    """Without event=, every row is an event; stop if some column suggests otherwise."""
+    found = [(name, _evidence_of_censoring(column)) for name, column in unused.items()]
+    likely = [name for name, evidence in found if evidence == "words"]
+    binary = [name for name, evidence in found if evidence == "answers"]
+    if not likely and not binary:
+        return
+    reasons = {
+        "By name or by codes, a status may be in": likely,
+        "There is only 0/1 or yes/no in": binary,
+    }
+    listed = " ".join(f"{reason} {names}." for reason, names in reasons.items() if names)
+    choices = " or ".join(f"event={name!r}" for name in likely or binary)
+    raise DataError(
+        f"No status column is named. {listed} If a column says which rows are censored, name it "
+        f"({choices}); if no row is censored, pass all_events=True."
+    )
+
+
+def _evidence_of_censoring(column: pd.Series) -> str | None:
+    """Whether "words" in a column's name or codes suggest a status, or only bare "answers"."""
     codes = set(map(code, column.unique())) - NO_VALUE
     meanings = [CODES.get(found) for found in codes]
     name = str(column.name).lower()
-    if _OPPOSITE.search(name):
-        return len(codes) <= 8
-    if _STATUS.search(name):
-        return len(codes) <= 8 and not all(meanings)
-    return (False in meanings and None not in meanings) or not codes.isdisjoint(
-        state for state, seen in _STATES.items() if not seen
-    )
+    if ASKS_CENSORED.search(name):
+        return "words" if len(codes) <= 8 else None
+    if ASKS_EVENT.search(name):
+        return "words" if len(codes) <= 8 and not all(meanings) else None
+    if False in map(STATES.get, codes):
+        return "words"
+    return "answers" if False in meanings and None not in meanings else None
 
 
 def _as_codes(value: Any) -> set[str]:

@@ -11,10 +11,11 @@ import pandas as pd
 from survlab.data.columns import refuse_rows
 from survlab.data.lifetimes import Lifetimes
 from survlab.data.reading.cells import MISSING, is_blank, is_value, key, without_plus
-from survlab.data.reading.events import CODES, code, looks_like_status, read_events
+from survlab.data.reading.events import code, read_events, refuse_unused_status
 from survlab.data.reading.files import read_rows
 from survlab.data.reading.layout import find_table, refuse_codes_as_decimals
 from survlab.data.reading.values import DATES, NUMBERS, fitting_options, read_dates, read_numbers
+from survlab.data.status import CODES
 from survlab.errors import DataError
 
 
@@ -132,7 +133,9 @@ def read_lifetimes(
     if event is not None:
         columns["event"] = read_events(file.column(event), event_value, censored_value)
     elif not all_events and not plus.any():
-        file.refuse_unused_status(names)
+        used = [file.column(name).name for name in names]
+        if file.table.shape[1] > 1:
+            refuse_unused_status(file.table.drop(columns=used))
     if plus.any():
         refuse_rows(
             (plus == (all_events or columns["event"])).to_numpy(),
@@ -234,15 +237,6 @@ class _File:
             return read_dates(column, self.table, self.dayfirst)
         text = {cell: f"{cell:.15g}" if isinstance(cell, float) else str(cell) for cell in cells}
         return column.map({cell: s for cell, s in text.items() if s.lower() not in MISSING})
-
-    def refuse_unused_status(self, used: list[str]) -> None:
-        for name, column in self.table.items():
-            unused = self.table.shape[1] > 1 and key(name) not in map(key, used)
-            if unused and looks_like_status(column):
-                raise DataError(
-                    f"Column {name!r} looks like a status. Pass event={name!r} if it says which "
-                    "rows are censored, or all_events=True if none is."
-                )
 
 
 def _complete(column: pd.Series) -> pd.Series:
