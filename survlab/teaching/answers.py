@@ -1,6 +1,7 @@
 """Reading a student's answer, in whatever type it comes, and comparing it with the right one."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,6 +34,10 @@ class Tolerance:
     def by_rounding(self) -> bool:
         return self.rtol is None and self.atol is None
 
+    @property
+    def exact(self) -> bool:
+        return not (self.by_rounding or self.rtol or self.atol)
+
     def accepts(self, given: Array, right: Array) -> Array:
         size = np.abs(np.where(np.isfinite(right), right, 0.0))
         with np.errstate(all="ignore"):
@@ -49,6 +54,55 @@ class Tolerance:
         """Whether one figure fewer would have passed."""
         coarser = Tolerance(self.figures - 1) if self.by_rounding else self
         return coarser.accepts(given, right)
+
+
+@dataclass(frozen=True)
+class Slip:
+    """A right value in the wrong form, which any question recognizes without declaring it.
+
+    A question does not know whether its answer is a probability, a rate or a time. So `fault`
+    says only what the numbers show, and `advice` is conditional.
+    """
+
+    explains: Callable[[Array, Array, Tolerance], Array]
+    fault: str
+    advice: str
+
+
+def _is_percentage(given: Array, right: Array, tolerance: Tolerance) -> Array:
+    # A zero is the same on both scales, unless it stands for a small simulated fraction.
+    has_scale = (right != 0) | bool(tolerance.atol)
+    return tolerance.nearly_accepts(given / 100, right) & has_scale
+
+
+def _is_fraction(given: Array, right: Array, tolerance: Tolerance) -> Array:
+    return tolerance.nearly_accepts(given * 100, right)
+
+
+def _is_unrounded(given: Array, right: Array, tolerance: Tolerance) -> Array:
+    # Only an exact answer is known to be whole: a simulated mean of 1 is so by accident.
+    whole = tolerance.exact & (right == np.round(right))
+    return whole & (np.abs(given - right) < 1) & ~tolerance.accepts(given, np.round(given))
+
+
+# The messages hold no digits, since an example could be some question's answer.
+SLIPS = (
+    Slip(
+        _is_unrounded,
+        "not a whole number, though the answer is",
+        "If it is a count, round at the end: upwards, if it has to be enough.",
+    ),
+    Slip(
+        _is_percentage,
+        "too large in size, as a percentage would be",
+        "If you worked in per cent, give a plain decimal instead; if not, check your units.",
+    ),
+    Slip(
+        _is_fraction,
+        "too small in size, as a fraction would be in place of a percentage",
+        "Check which unit the question asks for.",
+    ),
+)
 
 
 def is_blank(answer: Any) -> bool:
@@ -105,6 +159,11 @@ def _flatten(value: Any) -> list[float]:
         value = np.asarray(value).tolist()
     if isinstance(value, list | tuple):
         return [number for part in value for number in _flatten(part)]
+    if isinstance(value, str) and re.search(r"\d\s*(%|per\s*cent)", value, re.IGNORECASE):
+        raise Unreadable(
+            "Expected a number, but got a percentage written as text. Leave out the quotation "
+            "marks and the per cent, and give a plain decimal unless a percentage is asked for."
+        )
     if isinstance(value, str | bytes):
         raise Unreadable("Expected a number, but got text. Leave out the quotation marks.")
     if callable(value) and not hasattr(value, "__float__"):

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from survlab.teaching.answers import Tolerance, Unreadable, is_blank, read_numbers
+from survlab.results import Array
+from survlab.teaching.answers import SLIPS, Slip, Tolerance, Unreadable, is_blank, read_numbers
 
 Status: TypeAlias = Literal["right", "not attempted", "wrong"]
 Verdict: TypeAlias = tuple[Status, str]
@@ -48,9 +49,24 @@ class Numbers:
                 f"Close. Keep more digits: give at least {self.tolerance.figures} significant "
                 "figures and round only at the end. If you did, look for a small slip."
             )
+        if slips := self._slips(given, right, ~good):
+            return "wrong", slips
         if good.any():
             return "wrong", f"Partly right. Look again at {self._entries(~good)}."
         return "wrong", TRY_THE_HINT
+
+    def _slips(self, given: Array, right: Array, wrong: Array) -> str:
+        """What to say of the wrong entries, if any is a right value in the wrong form."""
+        sentences = []
+        for slip in SLIPS:
+            found = wrong & slip.explains(given, right, self.tolerance)
+            if found.any():
+                opening = "This is" if found.size == 1 else f"Look at {self._entries(found)}:"
+                sentences.append(f"{opening} {slip.fault}. {slip.advice}")
+                wrong = wrong & ~found
+        if sentences and wrong.any():
+            sentences.append(f"Look again at {self._entries(wrong)} too.")
+        return " ".join(sentences)
 
     def _entries(self, which: Any) -> str:
         if isinstance(self.answer, Mapping) and len(self.answer) == len(which):
@@ -105,6 +121,7 @@ class Function:
     tolerance: Tolerance
     inputs: Sequence[tuple[Any, ...]]
     arrays: bool
+    excused: Slip | None = None
 
     def judge(self, answer: Any) -> Verdict:
         if not callable(answer):
@@ -121,7 +138,17 @@ class Function:
             pair for pair in zip(self.inputs, verdicts, strict=True) if pair[1] != RIGHT
         )
         fault = "it returns nothing. Does every branch return?" if verdict == BLANK else verdict[1]
-        return "wrong", f"Called with ({', '.join(map(_brief, arguments))}), {fault}"
+        message = f"Called with ({', '.join(map(_brief, arguments))}), {fault}"
+        slip = next((slip for slip in SLIPS if self._is_right_but_for(answer, slip)), None)
+        # A function that only fails to take an array has no wrong value for a slip to explain.
+        if slip and not self._is_right_but_for(answer, None):
+            message = f"{message.rstrip('.')}. At least one value is {slip.fault}. {slip.advice}"
+        return "wrong", message
+
+    def _is_right_but_for(self, function: Any, slip: Slip | None) -> bool:
+        """Whether the slip explains every wrong value, on every input."""
+        lenient = replace(self, arrays=False, excused=slip)
+        return all(lenient._compare(function, self.answer, case) == RIGHT for case in self.inputs)
 
     def _compare(self, function: Any, reference: Any, arguments: tuple[Any, ...]) -> Verdict:
         verdict = self._compare_once(function, reference, arguments)
@@ -147,13 +174,16 @@ class Function:
             return BLANK
         try:
             right = reference(*deepcopy(arguments))
-            good = self.tolerance.accepts(read_numbers(value, right), read_numbers(right, right))
+            given, wanted = read_numbers(value, right), read_numbers(right, right)
         except Unreadable as error:
             return "wrong", f"it returns {_brief(value)}. {error}"
         except (TypeError, ValueError, ArithmeticError, IndexError):
             if reference is self.answer:
                 raise
             return "wrong", ""  # a declared mistake need not work on every input
+        good = self.tolerance.accepts(given, wanted)
+        if self.excused:
+            good |= self.excused.explains(given, wanted, self.tolerance)
         return RIGHT if good.all() else ("wrong", f"it returns {_brief(value)}, which is wrong.")
 
     def _one_at_a_time(self, arguments: tuple[Any, ...]) -> Iterator[list[tuple[Any, ...]]]:

@@ -4,11 +4,12 @@ import re
 import runpy
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from survlab.teaching import location, notebooks, sheets
 from survlab.teaching.answers import read_numbers
-from survlab.teaching.questions import Numbers
+from survlab.teaching.questions import Function, Numbers
 
 COURSE = location.course_dir()
 # The small week that docs/authoring.md quotes is held to the same rules.
@@ -82,6 +83,52 @@ def test_every_answer_is_accepted_in_full_and_rounded(week):
         assert check(label, question.answer).status == "right", label
         if isinstance(question, Numbers) and question.tolerance.by_rounding:
             assert check(label, rounded(question, question.answer)).status == "right", label
+
+
+def is_declared(question, message, given):
+    """Whether the message is that of a declared mistake which shares a value with the answer."""
+    return message in question.mistakes and bool(
+        np.isclose(read_numbers(question.mistakes[message], question.answer), given, 0.01).any()
+    )
+
+
+@every_week
+@pytest.mark.parametrize(
+    ("factor", "fault"), [(100, "as a percentage would be"), (0.01, "in place of a percentage")]
+)
+def test_every_answer_on_the_wrong_scale_is_diagnosed(week, factor, fault):
+    check = load_check(week)
+    for label, question in check.questions.items():
+        if isinstance(question, Function):
+
+            def rescaled(*arguments, reference=question.answer):
+                value = reference(*arguments)
+                return factor * read_numbers(value, value)
+
+            assert fault in check(label, rescaled).message, label
+        elif isinstance(question, Numbers):
+            right = read_numbers(question.answer, question.answer)
+            # All the entries at once, and then each alone.
+            for chosen in [True, *np.eye(right.size, dtype=bool)]:
+                given = np.where(chosen, factor * right, right)
+                if not question.tolerance.accepts(given, right).all():
+                    message = check(label, given).message
+                    assert fault in message or is_declared(question, message, given), label
+            assert "written as text" in check(label, [f"{x:.1%}" for x in right]).message, label
+
+
+@every_week
+@pytest.mark.parametrize("shift", [-0.8, -0.2, 0.4])
+def test_every_unrounded_count_is_diagnosed(week, shift):
+    check = load_check(week)
+    for label, question in check.questions.items():
+        if isinstance(question, Numbers) and question.tolerance.exact:
+            right = read_numbers(question.answer, question.answer)
+            if np.any(right % 1):
+                continue
+            given = right + shift
+            message = check(label, given).message
+            assert "not a whole number" in message or is_declared(question, message, given), label
 
 
 @every_week

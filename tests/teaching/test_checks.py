@@ -1,4 +1,5 @@
 import math
+import re
 from decimal import Decimal
 from fractions import Fraction
 
@@ -34,6 +35,20 @@ for name, arrays in [("sf", False), ("sf of arrays", True)]:
         mistakes={"That is F.": lambda t, rate: 1 - np.exp(-rate * t)},
         arrays=arrays,
     )
+check.number("chance", 0.139, mistakes={})
+check.number("percent", 13.9, mistakes={})
+check.number("declared", 0.5, mistakes={"Half.": 50})
+check.number("needed", 738, atol=0, mistakes={})
+check.number("power", 1, atol=0.2, mistakes={})
+check.numbers("counts", {"deaths": 116, "patients": 640}, atol=0, mistakes={})
+check.numbers("misses", [0.122, 0], atol=0.022, mistakes={})
+check.function("size", lambda x: math.ceil(10 / x), inputs=[0.3, 0.7, 2], atol=0, mistakes={})
+check.function(
+    "pair",
+    lambda p: (p, p * (1 - p)),
+    inputs=[0.2, 0.7],
+    mistakes={"Both.": lambda p: (100 * p, 100 * p * (1 - p))},
+)
 SAMPLES = [np.array([3.0, 1.0, 2.0]), np.array([9.0, 4.0])]
 check.function("first", lambda x: x[0], inputs=SAMPLES, mistakes={})
 check.function(
@@ -140,6 +155,73 @@ def test_wrong_answers_get_a_message_that_helps(label, answer, message):
     feedback = check(label, answer)
     assert feedback.status == "wrong"
     assert message in feedback.message
+
+
+LARGE, SMALL, WHOLE = "as a percentage would be", "in place of a percentage", "not a whole number"
+
+
+@pytest.mark.parametrize(
+    ("label", "answer", "parts"),
+    [
+        *[("chance", x, ["This is", LARGE]) for x in (13.9, 13.93, 14, np.array([13.9]))],
+        *[("percent", x, ["This is", SMALL]) for x in (0.139, 0.14)],
+        *[("needed", x, ["This is", WHOLE, "upwards"]) for x in (737.8, 737.2, 738.4)],
+        *[("chance", x, ["percentage written as text"]) for x in ("13.9%", "14 Per cent")],
+        ("fit", {"rate": "25 %", "se": 0.05}, ["percentage written as text"]),
+        ("simulated", 93.6, [LARGE]),
+        ("fit", [25, 5], ["at rate, se:", LARGE]),
+        ("fit", {"se": 0.05, "rate": 25}, ["at rate:", LARGE]),
+        ("fit", [25, 7], ["at rate:", LARGE, "Look again at se too"]),
+        ("fit", [25, 0.0005], ["at rate: too large", "at se: too small"]),
+        ("matrix", [[1, 2], [0.03, 4]], ["entry 3", SMALL]),
+        ("misses", [11.9, 0.1], ["entries 1, 2", LARGE]),
+        ("counts", [115.6, 640], ["at deaths:", WHOLE]),
+        ("sf", lambda t, rate: 100 * np.exp(-rate * t), ["Called with (2, 0.5)", LARGE]),
+        ("sf", lambda t, rate: 100 * math.exp(-rate * t), [LARGE]),
+        ("sf of arrays", lambda t, rate: 100 * math.exp(-rate * t), [LARGE]),
+        ("sf", lambda t, rate: np.exp(-rate * t) / 100, [SMALL]),
+        ("sf", lambda t, rate: f"{math.exp(-rate * t):.1%}", ["percentage written as text"]),
+        ("pair", lambda p: (100 * p, p * (1 - p)), [LARGE]),
+        ("size", lambda x: 10 / x, [WHOLE]),
+    ],
+)
+def test_a_right_value_in_the_wrong_form_is_diagnosed(label, answer, parts):
+    feedback = check(label, answer)
+    assert feedback.status == "wrong"
+    assert [part for part in parts if part not in feedback.message] == []
+
+
+@pytest.mark.parametrize(
+    ("label", "answer"),
+    [
+        *[("chance", x) for x in (1.39, 139, 15, -13.9, 0)],
+        *[("needed", x) for x in (737, 737 + 1e-12, 739, 736.9, 500.5)],
+        ("power", 1.4),
+        ("matrix", [[1, 2], [3, 4.4]]),
+        ("edges", [1e-7, math.inf]),
+        ("sf", lambda t, rate: 36.8 + 0 * t),
+        ("sf of arrays", lambda t, rate: math.exp(-rate * t)),
+        ("size", lambda x: math.floor(10 / x)),
+    ],
+)
+def test_other_wrong_answers_are_not_taken_for_a_wrong_form(label, answer):
+    feedback = check(label, answer)
+    assert feedback.status == "wrong"
+    assert not any(fault in feedback.message for fault in (LARGE, SMALL, WHOLE))
+
+
+def test_a_declared_mistake_comes_before_a_wrong_form():
+    assert check("declared", 50).message == "Half."
+    assert check("fit", [25, 0.0025]).message == "Variance."
+    assert check("pair", lambda p: (100 * p, 100 * p * (1 - p))).message == "Both."
+
+
+@pytest.mark.parametrize(
+    ("label", "answer"),
+    [("chance", 13.9), ("chance", "13.9%"), ("percent", 0.139), ("needed", 737.8)],
+)
+def test_a_diagnosis_quotes_no_number_and_does_not_assume_a_probability(label, answer):
+    assert not re.search(r"\d|probability", check(label, answer).message)
 
 
 def test_a_function_that_changes_its_argument_does_not_spoil_the_next_attempt():
