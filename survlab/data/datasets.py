@@ -28,10 +28,10 @@ class Description(Result):
 _DIED = "1 if the death was seen, 0 if censored"
 _CATALOG: dict[str, tuple[str, str, dict[str, str]]] = {
     "breast_cosmesis": (
-        "95 times to cosmetic deterioration after breast cancer, known to an interval",
-        "Beadle et al. (1984), in Klein and Moeschberger (1997); from R, KMsurv::bcdeter.",
+        "94 times to cosmetic deterioration after breast cancer, known to an interval",
+        "Beadle et al. (1984), in Finkelstein and Wolfe (1985); as in R, interval::bcos.",
         {
-            "lower": "months to the last visit without deterioration",
+            "lower": "months to the last visit without deterioration; 0 if none",
             "upper": "months to the first visit with it; inf if none",
             "treatment": "radiotherapy, or combined with chemotherapy",
         },
@@ -53,12 +53,14 @@ _CATALOG: dict[str, tuple[str, str, dict[str, str]]] = {
     ),
     "insulating_fluid": (
         "41 times to electrical breakdown at four voltages, all observed",
-        "Meeker and Escobar (1998); from R, survival::ifluid.",
-        {"time": "time to breakdown", "kilovolts": "the voltage applied"},
+        "Meeker and Escobar (1998); from R, survival::ifluid. Its help page says hours; "
+        "Sleuth2::case0802 and pcensmix::insulate give the unit as minutes.",
+        {"time": "minutes to breakdown", "kilovolts": "the voltage applied"},
     ),
     "leukaemia": (
         "remission of 42 leukaemia patients, on 6-MP or as controls",
-        "Gehan (1965), Biometrika 52:203; from R, MASS::gehan.",
+        "The trial of Freireich et al. (1963), Blood 21:699, as given by Gehan (1965), "
+        "Biometrika 52:203; from R, MASS::gehan.",
         {
             "weeks": "weeks in remission",
             "relapsed": "1 if the relapse was seen, 0 if censored",
@@ -121,7 +123,7 @@ _CATALOG: dict[str, tuple[str, str, dict[str, str]]] = {
     "weibull_sample": (
         "100 simulated Weibull times, with shape 2 and scale 3",
         "Simulated in R by set.seed(42); 3 * sqrt(-log(runif(100))).",
-        {"time": "the lifetime, always observed"},
+        {"time": "the lifetime in arbitrary units, always observed"},
     ),
 }
 

@@ -68,9 +68,12 @@ def assert_is_maximum(data, curve):
     assert curve.loglik == approx(data.weights @ np.log(inside @ mass / (possible @ mass)))
 
 
-def test_breast_cosmesis_reaches_the_maximum():
+@pytest.mark.parametrize("exact_within", [0, 4])
+def test_breast_cosmesis_reaches_the_maximum(exact_within):
     table = sl.load_dataset("breast_cosmesis")
-    data = intervals(table.lower, table.upper)
+    # The data have no exact time, so the second case makes some from the narrowest intervals.
+    lower = np.where(table.upper - table.lower <= exact_within, table.upper, table.lower)
+    data = intervals(lower, table.upper)
     assert_is_maximum(data, sl.turnbull(data))
 
 

@@ -50,19 +50,23 @@ def test_against_r(family, params, se):
 
 # survreg(Surv(lower, upper, type = "interval2") ~ treatment, cosmesis): effect and log-likelihood
 @pytest.mark.parametrize(
-    ("family", "expected"),
+    ("family", "exact_within", "expected"),
     [
-        (sl.Exponential, [0.7644242, -157.629809]),
-        (sl.Weibull, [0.5664019, -149.756974]),
-        (sl.LogNormal, [0.4157675, -154.280969]),
-        (sl.LogLogistic, [0.4767339, -153.182456]),
+        (sl.Exponential, 0, [0.7415812, -149.866356]),
+        (sl.Weibull, 0, [0.5675505, -143.320827]),
+        (sl.LogNormal, 0, [0.4210005, -146.622332]),
+        (sl.LogLogistic, 0, [0.4873069, -145.585062]),
+        (sl.Exponential, 4, [0.7286894, -164.460087]),
+        (sl.Weibull, 4, [0.5472958, -157.151749]),
+        (sl.LogNormal, 4, [0.3963684, -160.444864]),
+        (sl.LogLogistic, 4, [0.4684198, -159.261457]),
     ],
 )
-def test_intervals_against_r(family, expected):
+def test_intervals_against_r(family, exact_within, expected):
     table = sl.load_dataset("breast_cosmesis")
-    fit = sl.aft(
-        family, sl.Lifetimes.from_intervals(table.lower, table.upper), table[["treatment"]]
-    )
+    # The data have no exact time, so half the cases make some from the narrowest intervals.
+    lower = np.where(table.upper - table.lower <= exact_within, table.upper, table.lower)
+    fit = sl.aft(family, sl.Lifetimes.from_intervals(lower, table.upper), table[["treatment"]])
     assert_allclose([fit.params["treatment_radiotherapy"], fit.loglik], expected, rtol=1e-6)
 
 

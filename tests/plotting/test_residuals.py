@@ -12,9 +12,12 @@ def test_cox_snell_follows_the_diagonal_only_under_the_right_model(family, right
     assert (np.abs(y - x).max() < 0.15) == right
 
 
-def test_cox_snell_takes_intervals(ax):
+@pytest.mark.parametrize("exact_within", [0, 4])
+def test_cox_snell_takes_intervals(exact_within, ax):
     table = sl.load_dataset("breast_cosmesis")
-    fit = sl.mle(sl.Weibull, sl.Lifetimes.from_intervals(table.lower, table.upper))
+    # The data have no exact time, so the second case makes some from the narrowest intervals.
+    lower = np.where(table.upper - table.lower <= exact_within, table.upper, table.lower)
+    fit = sl.mle(sl.Weibull, sl.Lifetimes.from_intervals(lower, table.upper))
     x, y = sl.plot_cox_snell(fit, ax=ax).lines[1].get_xydata()[:15].T
     assert_allclose(y, x, atol=0.25)
 

@@ -34,8 +34,8 @@ def test_weibull_on_breast_cosmesis():
     # survreg(Surv(lower, upper, type = "interval2") ~ 1), with NA for the ends 0 and inf
     cosmesis = sl.load_dataset("breast_cosmesis")
     fit = sl.mle(sl.Weibull, sl.Lifetimes.from_intervals(cosmesis.lower, cosmesis.upper))
-    assert fit.params["shape"] == pytest.approx(1.556197, abs=5e-7)
-    assert fit.params["scale"] == pytest.approx(36.69724, abs=5e-6)
+    assert fit.params["shape"] == pytest.approx(1.499996, abs=5e-7)
+    assert fit.params["scale"] == pytest.approx(37.38476, abs=5e-6)
 
 
 @pytest.mark.parametrize("censoring", [0.3, 0.7])

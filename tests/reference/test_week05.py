@@ -59,12 +59,15 @@ def test_channing_house_men_collapse_unless_the_start_is_later():
     assert sl.kaplan_meier(men, start=900).sf(1020) == pytest.approx(0.5647679, abs=5e-8)
 
 
+@pytest.mark.parametrize("exact_within", [0, 4])
 @pytest.mark.parametrize("treatment", ["combined", "radiotherapy"])
-def test_turnbull_maximizes_the_likelihood_of_the_cosmesis_data(treatment):
+def test_turnbull_maximizes_the_likelihood_of_the_cosmesis_data(treatment, exact_within):
     # The log-likelihood is concave in the masses, so it is greatest exactly when its slope
     # towards every single time is at most n. The recorded ends are whole months.
     table = sl.load_dataset("breast_cosmesis")
     lower, upper = table.loc[table.treatment == treatment, ["lower", "upper"]].to_numpy().T
+    # The data have no exact time, so the second case makes some from the narrowest intervals.
+    lower = np.where(upper - lower <= exact_within, upper, lower)
     curve = sl.turnbull(sl.Lifetimes.from_intervals(lower, upper))
     lower = np.minimum(lower, upper - 0.5)  # an exact time
     times = np.arange(1, 62)[:, None]
