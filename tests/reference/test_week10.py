@@ -1,4 +1,4 @@
-"""The reference values of week 10: a Weibull built from its hazard, in three ways."""
+"""The reference values of week 10: a Weibull built from its hazard, and where a Weibull fails."""
 
 import numpy as np
 import pytest
@@ -68,3 +68,16 @@ def test_estimates_standard_errors_and_wald_intervals(family):
 def test_built_in_families_have_analytic_derivatives(family, analytic):
     derivatives = sl.mle(family, SAMPLE, route="direct").derivatives
     assert {derivatives[name] for name in analytic} == {"analytic"}
+
+
+def test_a_weibull_misplaces_in_time_the_deaths_of_the_low_rated_veterans():
+    # H from the coefficients of survreg(Surv(days, died) ~ karnofsky, veteran), summed over the
+    # rows of survSplit(cut = 90) with karnofsky <= 50
+    veteran = sl.load_dataset("veteran")
+    fit = sl.aft(sl.Weibull, sl.Lifetimes(veteran.days, event=veteran.died), veteran[["karnofsky"]])
+    low = veteran[veteran.karnofsky <= 50]
+    intercept, slope, log_scale = fit.params
+    scale, shape = np.exp(intercept + slope * low.karnofsky), np.exp(-log_scale)
+    early, whole = (np.sum((t / scale) ** shape) for t in (low.days.clip(upper=90), low.days))
+    assert_allclose([early, whole - early], [35.302545, 16.279658], rtol=1e-6)
+    assert (low.died[low.days <= 90].sum(), low.died[low.days > 90].sum()) == (43, 7)
