@@ -1,6 +1,7 @@
 """The `survlab` command: start, book and tidy."""
 
 import argparse
+import io
 import os
 import shlex
 import subprocess
@@ -15,6 +16,7 @@ from survlab.teaching.lab import open_lab
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a subcommand and return its exit status."""
+    _print_any_path()
     words = list(sys.argv[1:] if arguments is None else arguments)
     end = words.index("--") if words[:1] == ["start"] and "--" in words else len(words)
     options = _parser().parse_args(words[:end], argparse.Namespace(jupyter=words[end + 1 :]))
@@ -25,6 +27,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("\nInterrupted. It is safe to run the command again.", file=sys.stderr)
         return 130
+
+
+def _print_any_path() -> None:
+    """Print a path as its own bytes where that can be done, and otherwise with escapes."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        same = sys.stdout.encoding == sys.getfilesystemencoding()
+        sys.stdout.reconfigure(errors="surrogateescape" if same else "backslashreplace")
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -1,3 +1,6 @@
+import io
+import sys
+
 import pytest
 
 from survlab import cli
@@ -19,6 +22,12 @@ def test_no_open_prepares_my_course_and_launches_nothing(tmp_path, opened, capsy
     assert not list(tmp_path.rglob("solutions.ipynb"))
     assert "To open it" in capsys.readouterr().out
     assert opened == []
+
+
+def test_a_path_that_the_output_cannot_spell_is_printed_with_escapes(monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), encoding="cp1252"))
+    assert cli.main(["start", "Łódź", "--no-open"]) == 0
+    assert "\\u0141ód\\u017a" in sys.stdout.buffer.getvalue().decode("cp1252")
 
 
 def test_start_opens_the_folder_and_passes_on_jupyters_options(tmp_path, opened):
