@@ -18,8 +18,43 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+PACKAGES = "Lib/site-packages" if os.name == "nt" else "lib/*/site-packages"
 STAMP = ENVIRONMENT / "survlab-installed.txt"
 SCRIPTS = {"benchmark": "benchmark.py", "calibrate": "calibration.py"}
+FORWARDER = """\
+# Written by run.py. On import, this module becomes the package in the clone.
+import os
+import sys
+from importlib.machinery import SourceFileLoader
+
+__package__ = __name__
+__path__ = __spec__.submodule_search_locations = [os.fsdecode({package!r})]
+__file__ = __spec__.origin = os.path.join(__path__[0], "__init__.py")
+__loader__ = __spec__.loader = SourceFileLoader(__name__, __file__)
+if not os.path.exists(__file__):
+    raise ImportError("The course has moved. In its new folder, run: python run.py")
+__loader__.exec_module(sys.modules[__name__])
+del os, sys, SourceFileLoader
+"""
+
+
+def link_to_clone() -> None:
+    """Replace pip's .pth file, which Python 3.11 reads in the locale and macOS may hide."""
+    source = FORWARDER.format(package=bytes(ROOT / "survlab")).encode("ascii")
+    for packages in ENVIRONMENT.glob(PACKAGES):
+        for link in packages.glob("*_survlab.pth"):
+            link.unlink()
+        module = packages / "survlab.py"
+        if not module.exists() or module.read_bytes() != source:
+            module.write_bytes(source)
+
+
+def locale_misreads_root() -> bool:
+    """Whether the path is in UTF-8 and the locale is not, which venv and pip cannot bear."""
+    try:
+        return bytes(ROOT).decode("utf-8") != str(ROOT)
+    except UnicodeDecodeError:
+        return False
 
 
 def has_pip() -> bool:
@@ -30,12 +65,13 @@ def has_pip() -> bool:
 
 def install(extras: str) -> None:
     """Install, unless that was done for this list of dependencies and in this place."""
+    link_to_clone()  # first, since a misread .pth file can stop Python from starting
     state = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
     done = STAMP.read_text(encoding="utf-8") if STAMP.exists() else ""
     if done.startswith(state + extras) and os.path.exists(PYTHON):
         return
     if not has_pip():
-        print(f"Making a private environment in {ENVIRONMENT}", flush=True)
+        print("Making a private environment in .venv, beside run.py", flush=True)
         if subprocess.call([sys.executable, "-m", "venv", str(ENVIRONMENT)]) or not has_pip():
             sys.exit(f"That failed. Follow any advice above, delete {ENVIRONMENT} and try again.")
     print("Installing. The first time, this needs the internet and a few minutes.", flush=True)
@@ -43,6 +79,7 @@ def install(extras: str) -> None:
     pip = [PYTHON, "-m", "pip", "install", "--disable-pip-version-check"]
     if subprocess.call([*pip, "--editable", "." + extras], cwd=ROOT):
         sys.exit("The installation failed; pip's reason is above. It is safe to try again.")
+    link_to_clone()
     STAMP.write_text(state + extras, encoding="utf-8")
 
 
@@ -54,6 +91,8 @@ def main(arguments: "list[str]") -> int:
         return 0
     if not arguments or arguments[0] not in ("start", "test", "book", "tidy", *SCRIPTS):
         arguments = ["start", *arguments]
+    if locale_misreads_root():
+        os.environ["PYTHONUTF8"] = "1"
     install("[test]" if arguments[0] in ("test", "tidy") else "")
     signal.signal(signal.SIGINT, lambda *_: None)  # from here on, Ctrl+C is for the child
     if arguments[0] == "test":
