@@ -3,10 +3,10 @@ name: survlab
 channels:
   - conda-forge
 dependencies:
-  - python>=3.11
+  - python=3.13  # Binder reads no range, and older versions misread a path such as José
   - numpy>=2.0
   - scipy>=1.15
-  - pandas>=2.2
+  - pandas>=2.2.2
   - openpyxl>=3.1
   - charset-normalizer>=3.3
   - tqdm>=4.66
@@ -18,7 +18,7 @@ dependencies:
   - pillow>=10.1
   - pyyaml>=6
   - platformdirs>=4
-  - autograd>=1.6
+  - autograd>=1.8
   - lifelines>=0.30
   - pip
   - pip:

@@ -1,6 +1,9 @@
 """The distributions, installed outside the checkout. Nothing here needs the network."""
 
+import hashlib
+import json
 import os
+import re
 import shutil
 import site
 import subprocess
@@ -12,14 +15,37 @@ from pathlib import Path
 
 import pytest
 import yaml
+from packaging.specifiers import SpecifierSet
 
 ROOT = Path(__file__).resolve().parents[1]
+SCRIPTS = "Scripts" if os.name == "nt" else "bin"
+SETTING = "share/jupyter/lab/settings/overrides.d/survlab.json"
+C_LOCALE = {"LC_ALL": "C"}
+ASCII_ONLY = C_LOCALE | {"PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
 
 
-def run(*command, cwd):
-    done = subprocess.run(command, cwd=cwd, capture_output=True, errors="replace")
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+def run(*command, cwd, **variables):
+    done = subprocess.run(command, cwd=cwd, env=os.environ | variables, capture_output=True)
+    assert done.returncode == 0, (done.stdout + done.stderr).decode(errors="replace")
+    return done.stdout.decode(errors="replace")
+
+
+def new_environment(prefix):
+    """Make one that borrows the dependencies, and return its site-packages."""
+    venv.create(prefix, symlinks=os.name != "nt")
+    packages = next(prefix.rglob("site-packages"))
+    borrowed = [os.fsencode(folder) for folder in site.getsitepackages()]
+    line = f"import os, sys; sys.path += map(os.fsdecode, {borrowed})"  # ASCII, for any locale
+    (packages / "borrowed.pth").write_text(line, encoding="ascii")
+    return packages
+
+
+def new_clone(folder):
+    for name in ("survlab", "course"):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("run.py", "pyproject.toml", "README.md", "jupyter_book_config.yml"):
+        shutil.copy(ROOT / name, folder)
+    return folder
 
 
 class Installation:
@@ -28,16 +54,14 @@ class Installation:
     def __init__(self, folder, *requirement):
         self.home, self.prefix = folder / "home", folder / "environment"
         self.home.mkdir()
-        venv.create(self.prefix, symlinks=os.name != "nt")
-        self.scripts = self.prefix / ("Scripts" if os.name == "nt" else "bin")
-        packages = next(self.prefix.rglob("site-packages"))
-        (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()), encoding="utf-8")
+        packages = new_environment(self.prefix)
+        self.scripts = self.prefix / SCRIPTS
         offline = ["--no-index", "--no-deps", "--no-build-isolation", "--ignore-installed"]
         self.run("python", "-m", "pip", "install", *offline, *requirement)
         self.package = packages / "survlab"
 
     def run(self, program, *arguments):
-        return run(self.scripts / program, *arguments, cwd=self.home)
+        return run(self.scripts / program, *arguments, cwd=self.home, PYTHONIOENCODING="utf-8")
 
     def course(self):
         code = "from survlab.teaching.location import course_dir; print(course_dir())"
@@ -72,13 +96,15 @@ def git_url(tmp_path_factory):
 def test_environment_yml_lists_the_dependencies_of_pyproject():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     environment = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))
-    *conda, pip = environment["dependencies"]
-    expected = [f"python{project['requires-python']}", *project["dependencies"], "pip", "-e ."]
-    assert sorted(conda + pip["pip"]) == sorted(expected)
+    python, *conda, pip = environment["dependencies"]
+    assert sorted(conda + pip["pip"]) == sorted([*project["dependencies"], "pip", "-e ."])
+    version = re.fullmatch(r"python=(3\.\d+)", python)  # Binder passes over a range
+    assert version and version[1] in SpecifierSet(project["requires-python"])
 
 
 def test_the_wheel_carries_the_package_the_course_and_the_book_configuration(wheel):
-    expected = {"survlab/jupyter_book_config.yml"}
+    shared = f"survlab-{wheel.name.split('-')[1]}.data/data/{SETTING}"
+    expected = {"survlab/jupyter_book_config.yml", shared}
     for folder in ("survlab", "course"):
         for path in (ROOT / folder).rglob("*"):
             parts = path.relative_to(ROOT).parts
@@ -103,7 +129,60 @@ def test_start_works_from_an_installation_and_writes_nothing_into_it(source, req
 
 
 def test_an_editable_installation_uses_the_checkout(tmp_path):
-    assert Installation(tmp_path, "--editable", ROOT).course().samefile(ROOT / "course")
+    clone = new_clone(tmp_path / "clone")  # not ROOT, which the borrowed packages lead to
+    assert Installation(tmp_path, "--editable", clone).course().samefile(clone / "course")
+
+
+def test_an_installation_makes_jupyterlab_render_markdown_and_sets_nothing_else(wheel, tmp_path):
+    settings = (Installation(tmp_path, wheel).prefix / SETTING).read_text(encoding="utf-8")
+    viewers = {"defaultViewers": {"markdown": "Markdown Preview"}}
+    assert json.loads(settings) == {"@jupyterlab/docmanager-extension:plugin": viewers}
+
+
+def run_py(clone, **variables):
+    # pip reads the second variable backwards: 0 turns the isolation off.
+    offline = {"PIP_NO_INDEX": "1", "PIP_NO_BUILD_ISOLATION": "0", "PIP_NO_DEPS": "1"}
+    offline["PIP_IGNORE_INSTALLED"] = "1"
+    return run(sys.executable, "run.py", "--no-open", cwd=clone, **offline, **variables)
+
+
+def imported_from(clone, **variables):
+    """The folder whose survlab the clone's Python imports, when started somewhere else."""
+    code = "import os, survlab.cli; print(os.fsencode(survlab.__file__).hex())"
+    found = run(clone / ".venv" / SCRIPTS / "python", "-P", "-c", code, cwd=ROOT, **variables)
+    return Path(os.fsdecode(bytes.fromhex(found))).parents[1]
+
+
+def test_run_py_works_in_a_folder_with_an_accent_in_any_locale_and_after_a_move(tmp_path):
+    clone = new_clone(tmp_path.resolve() / "José cours")
+    packages = new_environment(clone / ".venv")
+    assert "José cours" in run_py(clone, **ASCII_ONLY, PYTHONIOENCODING="utf-8")
+    assert [path.name for path in packages.glob("*.pth")] == ["borrowed.pth"]
+    for locale in ({}, C_LOCALE, ASCII_ONLY):
+        assert imported_from(clone, **locale) == clone
+    assert imported_from(clone, PYTHONPATH=str(ROOT)) == ROOT
+    run(clone / ".venv" / SCRIPTS / "survlab", "start", "--no-open", cwd=tmp_path, **ASCII_ONLY)
+
+    clone = clone.rename(clone.with_name("Łódź"))
+    with pytest.raises(AssertionError, match="The course has moved"):
+        imported_from(clone)
+    run_py(clone, PYTHONIOENCODING="cp1252")
+    assert imported_from(clone) == clone
+    run(clone / ".venv" / SCRIPTS / "survlab", "--help", cwd=tmp_path)
+
+
+def test_run_py_mends_an_environment_that_rests_on_a_pth_file(tmp_path):
+    clone = new_clone(tmp_path.resolve() / "José cours")
+    link = new_environment(clone / ".venv") / "_survlab.pth"
+    link.write_bytes(bytes(clone))
+    state = hashlib.sha256((clone / "pyproject.toml").read_bytes() + bytes(clone)).hexdigest()
+    (clone / ".venv" / "survlab-installed.txt").write_text(state, encoding="utf-8")
+    assert "Installing" not in run_py(clone, **C_LOCALE)
+    assert not link.exists()
+
+    (clone / "survlab" / "__init__.py").write_text("edition = 2", encoding="utf-8")
+    code = "import importlib, survlab; print(importlib.reload(survlab).edition)"
+    assert run(clone / ".venv" / SCRIPTS / "python", "-c", code, cwd=tmp_path).strip() == "2"
 
 
 def test_book_works_from_an_installed_wheel_and_writes_nothing_into_it(wheel, tmp_path):
