@@ -2,16 +2,20 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable, Mapping
 from datetime import datetime
-from typing import TypeAlias
+from itertools import takewhile
+from typing import Self, TypeAlias
 
 import pandas as pd
 
 # Text files hold only text; a workbook also holds numbers and dates that need no parsing.
 Cell: TypeAlias = str | float | datetime
 Rows: TypeAlias = dict[int, list[Cell]]  # by line of the file
+SAMPLE = 300  # rows from which the separator and the header are found
 
-MISSING = {"", "na", "n/a", "nan", "null", "#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?"}
+MISSING = {"", "na", "<na>", "n/a", "nan", "null"}
+MISSING |= {"#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?"}
 # In a column of labels these may be labels, so there they are kept.
 NO_VALUE = MISSING | {"-", "--", "\u2013", "\u2014", ".", "?", "missing", "unknown"}
 
@@ -40,6 +44,56 @@ _DATES = [
         rf"(?P<first>\d\d?)(?:[-/]|\. ?)(?P<second>\d\d?)(?:[-/]|\. ?){_YEAR}",
     )
 ]
+
+
+class Flawed(str):
+    """Stands in for a cell of a workbook that has no value of its own, and says why."""
+
+    text = ""
+    problem = ""
+    address: str
+
+    def __new__(cls, address: str) -> Self:
+        cell = super().__new__(cls, cls.text)
+        cell.address = address
+        return cell
+
+
+class Unsaved(Flawed):
+    """A formula that was never calculated. It counts as a value, so that its row is kept."""
+
+    text = "=formula"
+    problem = (
+        "Cell {} holds a formula with no saved value. Open the file in a spreadsheet program and "
+        "save it, so that the formulas are calculated."
+    )
+
+
+class Covered(Flawed):
+    """A cell that is merged into the one above it or to its left."""
+
+    problem = (
+        "The cells {} are merged. Unmerge them, and give each column one name and each row its "
+        "own values."
+    )
+
+
+def flaws(*rows: Iterable[Cell]) -> str:
+    """What is wrong with the first flawed cell of these, to open a message with; or nothing."""
+    found = (cell for row in rows for cell in row if isinstance(cell, Flawed))
+    return next((f"{cell.problem.format(cell.address)} " for cell in found), "")
+
+
+def top_lines(starts: Mapping[int, Cell], header: int | None) -> list[int]:
+    """The lines in which to look for the header, given how each starts. Comments do not count."""
+    lines = [line for line in starts if line >= (header or 0)]
+    comments = sum(1 for _ in takewhile(is_comment, map(starts.__getitem__, lines)))
+    return lines[: comments + SAMPLE]
+
+
+def at(row: list[Cell], j: int) -> Cell:
+    """A cell of a row that may end early."""
+    return row[j] if j < len(row) else ""
 
 
 def tidy(text: str) -> str:
@@ -114,6 +168,23 @@ def without_plus(cell: Cell) -> Cell:
 
 def is_value(cell: Cell) -> bool:
     """Whether a cell holds a number, a censored time or a date, under any convention."""
-    return any(as_number(without_plus(cell), mark) is not None for mark in ".,") or any(
-        as_date(cell, dayfirst) for dayfirst in (True, False)
+    return (
+        isinstance(cell, Unsaved)
+        or any(as_number(without_plus(cell), mark) is not None for mark in ".,")
+        or any(as_date(cell, dayfirst) for dayfirst in (True, False))
     )
+
+
+def is_word(cell: Cell) -> bool:
+    """Whether a cell holds a name or a label."""
+    return not is_blank(cell) and not is_value(cell)
+
+
+def is_comment(start: Cell) -> bool:
+    """Whether a line that starts so may be a comment.
+
+    >>> [is_comment(start) for start in ("# 12 pumps", "#id", "#12", "#N/A,5")]
+    [True, True, False, False]
+    """
+    first = re.split(r"[\s,;|]", str(start).lstrip())[0]
+    return bool(re.match(r"#(?!\d)", first)) and not is_blank(first)

@@ -1,24 +1,23 @@
-"""Open a text file or a workbook, and split it into rows of cells."""
+"""Open a file, and split it into rows of cells."""
 
 import csv
 import io
 import re
-import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
-from datetime import datetime
+from collections.abc import Collection, Iterator, Sequence
 from itertools import islice, takewhile
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from survlab.data.reading.cells import Cell, Rows, is_value, key, tidy
+from survlab.data.reading import formats
+from survlab.data.reading.cells import SAMPLE, Cell, Rows, is_comment, is_value, tidy
 from survlab.data.reading.decoding import decode
+from survlab.data.reading.spaces import split_at_spaces
+from survlab.data.reading.workbooks import choose_sheet, read_sheets
 from survlab.errors import DataError
 
 MAX_BYTES = 200_000_000
-SAMPLE = 300  # rows from which the separator and the header are found
-_FORMATS = "Save it as CSV or as xlsx, without a password."
 
 
 class Contents(NamedTuple):
@@ -35,6 +34,8 @@ def read_rows(
     sheet: str | int | None,
     sep: str | None,
     encoding: str | None,
+    header: int | None,
+    skip: Collection[int],
 ) -> Contents:
     """The contents of a local file. Its kind is told from its first bytes, not from its name."""
     if not isinstance(path, str | PathLike):
@@ -43,6 +44,8 @@ def read_rows(
         raise DataError("Only local files are read. Download the file and give its path.")
     try:
         file = Path(path).expanduser()
+        if file.is_dir():
+            raise DataError(f"'{file.absolute()}' is a folder. Give the name of a file in it.")
         if not file.is_file():
             raise DataError(f"There is no file '{file.absolute()}'. Check the name and the folder.")
         _refuse_large(file.stat().st_size, "The file")
@@ -50,20 +53,28 @@ def read_rows(
     except OSError as error:
         raise DataError(f"Cannot open '{path}': {error.strerror}. Is it open in Excel?") from None
     if raw.startswith(b"PK\x03\x04"):
-        return Contents(_choose_sheet(_read_workbook(raw), sheet, wanted))
-    if raw.startswith(b"\xd0\xcf\x11\xe0"):
-        raise DataError(f"This is an old xls workbook, or one with a password. {_FORMATS}")
+        return Contents(choose_sheet(_read_workbook(raw), sheet, wanted))
+    formats.refuse_binary(raw)
     if sheet is not None:
         raise DataError("This is a text file, so it has no sheets. Leave out sheet=.")
     text, doubt = decode(raw, encoding, wanted)
-    if re.search(r"[\x01-\x08]|^%PDF", text[:2000]):
-        raise DataError(f"This file is neither text nor an xlsx workbook. {_FORMATS}")
-    lines = io.StringIO(text.lstrip("\ufeff"), newline=None).readlines()
+    text = text.lstrip("\ufeff")
+    formats.refuse_other_text(text)
+    lines = io.StringIO(text, newline=None).readlines()
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.IGNORECASE)):
         sep, lines[0] = sep or declared[1], "\n"
     if sep is not None and (len(sep) != 1 or sep in '"\r\n'):
         raise DataError(f"sep must be one character, such as ';' or '\\t'; got {sep!r}.")
-    sep = sep or _separator(lines)
+    # A quotation mark left open in a comment must not swallow the table.
+    comments = list(takewhile(lambda line: is_comment(line) or not line.strip(), lines))
+    lines[: len(comments)] = [c.replace('"', "") if c.count('"') % 2 else c for c in comments]
+    sample = _sample(lines, len(comments))
+    found = sep or _separator(sample)
+    if sep == " " or not (sep or _splits(sample, found)):
+        written = {n: s.rstrip("\n") for n, s in enumerate(lines, 1) if tidy(s) and n not in skip}
+        if rows := split_at_spaces(written, wanted, header, certain=sep == " "):
+            return Contents({n: row for n, row in rows.items() if any(row)}, " ", doubt)
+    sep = found
     return Contents(dict(_split(lines, sep or ";")), sep or ",", doubt)
 
 
@@ -97,10 +108,25 @@ def _split(lines: list[str], sep: str) -> Iterator[tuple[int, list[Cell]]]:
         raise DataError(f"A cell at line {done + 1} is far too long. {advice}") from None
 
 
-def _separator(lines: list[str]) -> str | None:
+def _sample(lines: list[str], comments: int) -> list[str]:
+    """The first lines of the table, without what quotation marks hide."""
+    rest = list(islice(filter(str.strip, lines[comments:]), SAMPLE))
+    if not rest or any(is_value(tidy(cell)) for cell in re.split("[,;\t| ]", rest[0])):
+        rest = list(filter(str.strip, lines[:comments]))[-1:] + rest  # the names, perhaps
+    text = re.sub(r'"[^"]*"', lambda m: "0" if is_value(m[0][1:-1]) else "x", "".join(rest))
+    return text.splitlines()
+
+
+def _splits(sample: list[str], sep: str | None) -> bool:
+    """Whether `sep` is at work in the table, other than as a decimal comma."""
+    if sep != ",":
+        return sep is not None
+    commas = [line for line in sample if "," in line]
+    return len(commas) >= len(sample) / 2 and bool(re.search(r"\D,|,\D", "\n".join(commas)))
+
+
+def _separator(sample: list[str]) -> str | None:
     """The separator that splits most lines and lays bare most values; None for one column."""
-    text = "".join(islice(filter(str.strip, lines), SAMPLE))
-    sample = re.sub(r'"[^"]*"', lambda m: "0" if is_value(m[0][1:-1]) else "x", text).splitlines()
     above = list(takewhile(lambda line: not is_value(tidy(line)), sample))
     pieces = [re.split("[,;\t|]", line) for line in above]
     numbers = any(is_value(tidy(cell)) for row in pieces for cell in row)
@@ -117,49 +143,13 @@ def _separator(lines: list[str]) -> str | None:
 
 
 def _read_workbook(raw: bytes) -> dict[str, Rows]:
-    from openpyxl import load_workbook  # slow to import, and only needed here
-
-    sheets: dict[str, Rows] = {}
     try:
         with zipfile.ZipFile(io.BytesIO(raw)) as archive:
             _refuse_large(sum(part.file_size for part in archive.infolist()), "Unpacked, the file")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and other things that are not data
-            for sheet in load_workbook(io.BytesIO(raw), read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()  # some programs declare too few rows
-                sheets[sheet.title] = rows = {}
-                for line, row in enumerate(sheet.iter_rows(values_only=True), 1):
-                    cells = [_as_cell(value) for value in row]
-                    while cells and cells[-1] == "":
-                        cells.pop()
-                    if cells:
-                        rows[line] = cells
+            formats.refuse_other_archives(archive)
+            return read_sheets(archive, raw)
     except DataError:
         raise
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
-        raise DataError(f"This file is damaged, or is not an xlsx workbook. {_FORMATS}") from error
-    return sheets
-
-
-def _as_cell(value: Any) -> Cell:
-    if value is None:
-        return ""
-    if type(value) in (int, float):
-        return float(value)
-    return value if isinstance(value, datetime) else tidy(str(value))
-
-
-def _choose_sheet(sheets: dict[str, Rows], sheet: str | int | None, wanted: Sequence[str]) -> Rows:
-    if sheet is not None:
-        for name, rows in sheets.items():
-            if key(name) == key(sheet):
-                return rows
-        raise DataError(f"There is no sheet named {sheet!r}. Choose sheet= from {list(sheets)}.")
-    tops = {name: list(islice(rows.values(), SAMPLE)) for name, rows in sheets.items() if rows}
-    # Pass over sheets of notes, and then over sheets that lack the wanted columns.
-    names = [n for n in tops if sum(any(map(is_value, row)) for row in tops[n]) > 1] or list(tops)
-    words = {name: {key(cell) for row in tops[name] for cell in row} for name in names}
-    names = [name for name in names if words[name] >= set(map(key, wanted))] or names
-    if len(names) > 1:
-        raise DataError(f"Several sheets hold data: {names}. Pass one, as in sheet={names[0]!r}.")
-    return sheets[names[0]] if names else {}
+        problem = "This file is damaged, or is not an xlsx workbook."
+        raise DataError(f"{problem} {formats.SAVE}") from error

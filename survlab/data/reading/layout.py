@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Collection, Sequence
-from itertools import islice, takewhile
 from typing import NoReturn
 
 import pandas as pd
 
-from survlab.data.reading.cells import Cell, Rows, is_blank, is_value, key
-from survlab.data.reading.files import SAMPLE, Contents
+from survlab.data.reading.cells import Cell, Rows, at, flaws, is_value, is_word, top_lines
+from survlab.data.reading.files import Contents
+from survlab.data.reading.header import TWO_LINES, find_header, find_shape
 from survlab.errors import DataError
 
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median|count|summe|gesamt) ?:?")
@@ -16,16 +16,18 @@ _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median|count|summe|ge
 
 def find_table(
     contents: Contents, wanted: Sequence[str], header: int | None, skip: Collection[int]
-) -> pd.DataFrame:
-    """The cells below the header, indexed by line. Only empty rows and `skip` are left out."""
+) -> tuple[list[Cell], pd.DataFrame]:
+    """The header, and the cells below it by line. Only empty rows and `skip` are left out."""
     rows = {line: row for line, row in contents.rows.items() if line not in skip}
     if not rows:
         raise DataError("The file is empty.")
+    if header is None and all(re.match(r"#(#|\s+\D|$)", str(row[0])) for row in rows.values()):
+        raise DataError("The file has only comments: every line starts with #.")
     if header is not None and header not in rows:
         raise DataError(f"header={header!r} is not a line with text in it. Lines count from 1.")
-    top = dict(islice(((n, row) for n, row in rows.items() if n >= (header or 0)), SAMPLE))
-    filled, numeric = _main_columns(top)
-    start = header or _header_line(top, filled, numeric, wanted)
+    top = {n: rows[n] for n in top_lines({n: row[0] for n, row in rows.items()}, header)}
+    shape = find_shape(top)
+    start, numeric = header or find_header(top, shape, wanted), shape.numeric
     names = [f"{cell:.15g}" if isinstance(cell, float) else str(cell) for cell in rows[start]]
     body = {line: row for line, row in rows.items() if line > start}
     if not body:
@@ -48,7 +50,7 @@ def find_table(
     # Names go into lower case, unless that is all that tells two of them apart.
     lower = [name.lower() for name in names]
     names = [low if lower.count(low) == 1 else name for name, low in zip(names, lower, strict=True)]
-    return table[keep].set_axis(names, axis="columns")
+    return rows[start], table[keep].set_axis(names, axis="columns")
 
 
 def refuse_codes_as_decimals(table: pd.DataFrame) -> None:
@@ -63,70 +65,6 @@ def refuse_codes_as_decimals(table: pd.DataFrame) -> None:
             "If each is a time and a status, add a line of column names above them. If each is "
             "one number, pass decimal=','."
         )
-
-
-def _at(row: list[Cell], j: int) -> Cell:
-    return row[j] if j < len(row) else ""
-
-
-def _is_word(cell: Cell) -> bool:
-    return not is_blank(cell) and not is_value(cell)
-
-
-def _main_columns(rows: Rows) -> tuple[list[int], list[int]]:
-    """The columns that most rows of data fill, and those that most fill with numbers or dates."""
-    data = [row for row in rows.values() if any(map(is_value, row))] or list(rows.values())
-    columns = [[_at(row, j) for row in data] for j in range(max(map(len, data)))]
-    filled = [j for j, cells in enumerate(columns) if cells.count("") <= len(data) / 2]
-    return filled, [j for j in filled if sum(map(is_value, columns[j])) > len(data) / 2]
-
-
-def _header_line(rows: Rows, filled: list[int], numeric: list[int], wanted: Sequence[str]) -> int:
-    """Of the lines above the first row of data, the one that names most columns."""
-
-    def is_data(line: int) -> bool:
-        values = sum(is_value(_at(rows[line], j)) for j in numeric)
-        cells = sum(_at(rows[line], j) != "" for j in filled)
-        return values > len(numeric) / 2 and cells > len(filled) / 2
-
-    def named(line: int) -> list[int]:
-        return [j for j in filled if _at(rows[line], j) != "" and not is_value(rows[line][j])]
-
-    above = list(takewhile(lambda line: not is_data(line), rows))
-    for line in above if wanted else ():
-        names = set(map(key, rows[line]))
-        if names >= set(map(key, wanted)) and len(named(line)) == max(map(len, map(named, above))):
-            return line
-    most = max((len(named(line)) for line in above), default=0)
-    lines = [line for line in above if len(named(line)) == most]
-    # R and pandas leave the first column, of row numbers, without a name.
-    if not most or (most <= len(filled) / 2 and named(lines[0]) != filled[1:]):
-        first = next((line for line in rows if line not in above), next(iter(rows)))
-        raise DataError(
-            f"Found no column names above the data at line {first}. Add a line of names, or pass "
-            "header= with the number of the line that has them."
-        )
-    if len(lines) == 1 or not numeric:
-        return lines[0]
-    # A title is a phrase with an empty line below it. A row of data must never pass for the
-    # header: it gives itself away by a digit, a missing value or a label that recurs.
-    *others, last = lines
-    below = {(j, cell) for line in rows if line > last for j, cell in enumerate(rows[line])}
-    suspect = any(
-        is_blank(cell) or re.search(r"\d", str(cell)) or (j, cell) in below
-        for j, cell in enumerate(rows[last])
-        if cell != ""
-    )
-    if not suspect and all(
-        str(rows[line][0]).startswith("#")
-        or (" " in "".join(map(str, rows[line])) and last - 1 not in rows)
-        for line in others
-    ):
-        return last
-    raise DataError(
-        f"Either line {others[-1]} or line {last} could hold the column names. Pass header={last} "
-        f"if the first is a title, or skip=[{last}] if the second holds units."
-    )
 
 
 def _refuse_ragged_rows(body: Rows, names: list[str], numeric: list[int], sep: str) -> None:
@@ -152,16 +90,19 @@ def _refuse_other_rows(body: Rows, header: list[Cell], numeric: list[int]) -> No
         if row == header:
             _refuse(line, row, "repeats the column names", "Keep one table in a file")
     for line in lines[:1] + lines[-1:]:
-        cells = [_at(body[line], j) for j in numeric]
+        cells = [at(body[line], j) for j in numeric]
         written = [cell for cell in body[line] if cell != ""]
         units = set(written) == {"-"}
         note = len(written) == 1 and " " in str(written[0])
-        if cells and not any(map(is_value, cells)) and (units or note or any(map(_is_word, cells))):
-            _refuse(line, body[line], "has text where the other rows have numbers", "Correct it")
+        if cells and not any(map(is_value, cells)) and (units or note or any(map(is_word, cells))):
+            advice = "Correct it"
+            if line == lines[0]:
+                advice = flaws(header, body[line]) + f"{TWO_LINES}; otherwise correct it"
+            _refuse(line, body[line], "has text where the other rows have numbers", advice)
     for line in lines[-5:]:
         j, label = next((j, cell) for j, cell in enumerate(body[line]) if cell != "")
         summary = _SUMMARY.fullmatch(str(label).lower())
-        if summary and sum(_at(row, j) == label for row in body.values()) == 1:
+        if summary and sum(at(row, j) == label for row in body.values()) == 1:
             _refuse(line, body[line], "looks like a summary of other rows", "Relabel it if not")
 
 

@@ -1,4 +1,4 @@
-"""Read a CSV, TSV or xlsx file as a table or as lifetimes."""
+"""Read a text file or a workbook as a table or as lifetimes."""
 
 import warnings
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ import pandas as pd
 
 from survlab.data.columns import refuse_rows
 from survlab.data.lifetimes import Lifetimes
-from survlab.data.reading.cells import MISSING, is_blank, is_value, key, without_plus
+from survlab.data.reading.cells import MISSING, Unsaved, flaws, is_word, key, without_plus
 from survlab.data.reading.events import code, read_events, refuse_unused_status
 from survlab.data.reading.files import read_rows
 from survlab.data.reading.layout import find_table, refuse_codes_as_decimals
@@ -30,10 +30,11 @@ def read_table(
     header: int | None = None,
     skip: Sequence[int] = (),
 ) -> pd.DataFrame:
-    """The table in a local CSV, TSV or xlsx file of up to 200 MB, however it was saved.
+    """The table in a local text file or xlsx workbook of up to 200 MB, however it was saved.
 
     Column names are trimmed and put in lower case. Columns of numbers, of dates and of true and
-    false are converted; any other stays text. Titles and empty rows are left out, data never.
+    false are converted; any other stays text. Titles, # comments above the names and empty rows
+    are left out, data never. Columns are separated by commas, semicolons, tabs, | or spaces.
 
     The options are needed only when the file is ambiguous, and then the error names the one to
     give: `decimal` is "." or ","; `dayfirst` says whether 03/04/2021 is in April; `encoding` is a
@@ -53,7 +54,12 @@ def read_table(
     file = _File(path, [], decimal, dayfirst, encoding, sheet, sep, header, skip)
     if file.doubt:
         raise DataError(file.doubt)
-    columns = {name: file.converted(file.column(name)) for name in file.table}
+    cells = [file.header, *(file.table.to_numpy() if file.sep is None else ())]
+    if problem := flaws(cell for row in cells for cell in row if isinstance(cell, Unsaved)):
+        raise DataError(problem.strip())
+    columns = {name: file.converted(file.cells(name)) for name in file.table}
+    if problem := flaws(*cells[1:]):
+        warnings.warn(f"{problem}Until then, all but the first read as missing.", stacklevel=2)
     for column in columns.values():
         if column.dtype.kind == "O" and (doubt := _doubt_about_text(column.dropna())):
             warnings.warn(doubt, stacklevel=2)
@@ -172,8 +178,8 @@ class _File:
         if np.ndim(skip) != 1:
             raise DataError(f"skip lists the lines to leave out: write skip=[{skip}].")
         words = [*names, event_value] if isinstance(event_value, str) else names
-        contents = read_rows(path, words, sheet, sep, encoding)
-        self.table = find_table(contents, names, header, set(skip))
+        contents = read_rows(path, words, sheet, sep, encoding, header, set(skip))
+        self.header, self.table = find_table(contents, names, header, set(skip))
         if contents.sep == "," and decimal is None:
             refuse_codes_as_decimals(self.table)
         self.sep, self.doubt = contents.sep, contents.doubt
@@ -183,16 +189,24 @@ class _File:
         return f"The columns are {list(self.table)}."
 
     def column(self, name: str) -> pd.Series:
+        """The cells of a column, each with a value of its own."""
+        column = self.cells(name)
+        if problem := flaws(column):
+            raise DataError(problem.strip())
+        return column
+
+    def cells(self, name: str) -> pd.Series:
         found = [label for label in self.table if label == name]
         found = found or [label for label in self.table if key(label) == key(name)]
+        found = found or [label for label in self.table if key(label) == f"#{key(name)}"]
         if len(found) > 1:
             raise DataError(f"{len(found)} columns are called {name!r}. Rename them in the file.")
         if self.doubt and (not found or any("\ufffd" in cell for cell in self.table[found[0]])):
             raise DataError(self.doubt)
         if not found:
             raise DataError(
-                f"There is no column {name!r}. {self.choices()} If those are not the names, "
-                "pass header= or sep=."
+                f"{flaws(self.header)}There is no column {name!r}. {self.choices()} If those are "
+                "not the names, pass header= or sep=."
             )
         return self.table[found[0]]
 
@@ -258,7 +272,7 @@ def _refuse_total(times: pd.Series) -> None:
 def _doubt_about_text(column: pd.Series) -> str | None:
     """What may be a slip in a column of text. Only the user can tell: AA and Aa are two groups."""
     labels = column.drop_duplicates()
-    words = labels[[not is_value(label) and not is_blank(label) for label in labels]]
+    words = labels[[is_word(label) for label in labels]]
     if 0 < len(words) < len(labels) / 2:
         return f"{column.name!r} stays text, because of {words.iloc[0]!r} at line {words.index[0]}."
     seen: dict[str, str] = {}
