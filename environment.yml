@@ -10,7 +10,7 @@ dependencies:
   - openpyxl>=3.1
   - charset-normalizer>=3.3
   - tqdm>=4.66
-  - matplotlib>=3.9
+  - matplotlib>=3.10.7
   - ipywidgets>=8.1,<9
   - jupyterlab>=4.2,<5
   - nbformat>=5.10
