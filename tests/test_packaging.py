@@ -158,10 +158,12 @@ def test_run_py_works_in_a_folder_with_an_accent_in_any_locale_and_after_a_move(
     packages = new_environment(clone / ".venv")
     assert "José cours" in run_py(clone, **ASCII_ONLY, PYTHONIOENCODING="utf-8")
     assert [path.name for path in packages.glob("*.pth")] == ["borrowed.pth"]
-    for locale in ({}, C_LOCALE, ASCII_ONLY):
+    # Held to ASCII, Python 3.13 cannot load compiled packages borrowed from an accented folder.
+    strictest = ASCII_ONLY if sys.prefix.isascii() else C_LOCALE
+    for locale in (C_LOCALE, strictest):
         assert imported_from(clone, **locale) == clone
     assert imported_from(clone, PYTHONPATH=str(ROOT)) == ROOT
-    run(clone / ".venv" / SCRIPTS / "survlab", "start", "--no-open", cwd=tmp_path, **ASCII_ONLY)
+    run(clone / ".venv" / SCRIPTS / "survlab", "start", "--no-open", cwd=tmp_path, **strictest)
 
     clone = clone.rename(clone.with_name("Łódź"))
     with pytest.raises(AssertionError, match="The course has moved"):
