@@ -110,7 +110,9 @@ def _plot(
             ticks = 1 + np.flatnonzero(table.censored)
             ax.plot(t[ticks], y[ticks], "|", color=color, markersize=7, markeredgewidth=1)
         if table is not None and at_risk:
-            _add_at_risk_row(ax, table, curve.start or -np.inf, name, color)
+            from survlab.plotting.at_risk import add_row  # it loads matplotlib
+
+            add_row(ax, table, curve.start or min(_origin(curve), 0), name, color)
 
     if kind in ("survival", "cdf") and ax.get_autoscaley_on() and ax.get_yscale() == "linear":
         ax.set_ylim(-0.02, 1.02)
@@ -225,35 +227,3 @@ def _smooth(curve: Any, kind: str, t: Array, z: float | None) -> list[Array]:
     se = np.sqrt((gradient @ curve._cov[np.ix_(free, free)] * gradient).sum(axis=1))
     factor = np.where((y > 0) & np.isfinite(y), np.exp(z * se), 1)
     return [y, y / factor, y * factor]
-
-
-def _add_at_risk_row(ax: Axes, table: RiskTable, start: float, name: object, color: Any) -> None:
-    """The numbers are the tick labels of a hidden axis, so they follow the ticks and the layout."""
-    from matplotlib.ticker import Locator
-
-    class SameTicks(Locator):
-        def __call__(self) -> Any:
-            return ax.get_xticks()
-
-    def count(t: float, position: float) -> str:
-        return "" if t < start else f"{table.at_risk_at(t):.1f}".removesuffix(".0")
-
-    def write(text: str, depth: float, **settings: Any) -> None:
-        place: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
-        ax.annotate(
-            text, (0, 0), (-14, -depth), ha="right", va="top", size=size, **place, **settings
-        )
-
-    size = 0.9 * float(ax.xaxis.label.get_fontsize())
-    row = sum(child.get_gid() == "at risk" for child in ax.child_axes)
-    depth = size * (4.6 + 1.4 * row)
-    if row == 0:
-        write("At risk", depth - 1.4 * size * (name is not None), color="#444444")
-    if name is not None:
-        write(plain(name), depth, color=color)
-    axis = ax.secondary_xaxis("bottom", gid="at risk")
-    axis.spines["bottom"].set_visible(False)
-    axis.tick_params(length=0, pad=depth, labelsize=size, labelcolor=color)
-    axis.set_ticks([])  # or the secondary axis would choose its own again when it is drawn
-    axis.xaxis.set_major_locator(SameTicks())
-    axis.xaxis.set_major_formatter(count)

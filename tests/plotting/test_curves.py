@@ -79,6 +79,32 @@ def test_at_risk_rows_fit_the_figure_and_follow_the_ticks(ax, lung, data):
     assert boxes[-1].y0 >= 0 and min(text.get_window_extent().x0 for text in ax.texts) >= 0
 
 
+def test_at_risk_rows_follow_a_later_change_of_scale(ax, data):
+    sl.plot_survival(sl.kaplan_meier(data), at_risk=True, ax=ax).set_xscale("log")
+    assert numbers_at_risk(ax) == [["227", "196", "2"]]
+    centers = [
+        text.get_window_extent().intervalx.mean() for text in ax.child_axes[0].get_xticklabels()
+    ]
+    assert_allclose(centers, ax.transData.transform([(10, 0), (100, 0), (1000, 0)])[:, 0], atol=1)
+    ax.set_xlim(150, 450)  # only minor ticks are left
+    assert numbers_at_risk(ax) == [[str(np.sum(data.time >= t)) for t in (200, 300, 400)]]
+
+
+@pytest.mark.parametrize("weight", [1, 1000, 1e9 + 0.5])
+@pytest.mark.parametrize("limits", [(None, None), (0, 1000), (800, 0), (299.99, 300.01)])
+def test_nothing_in_the_at_risk_rows_overlaps(ax, lung, weight, limits):
+    data = sl.Lifetimes(lung.days, lung.died, weights=np.full(len(lung), weight))
+    curves = {sex: sl.kaplan_meier(data[lung.sex == sex]) for sex in ("female", "male")}
+    sl.plot_survival(curves, at_risk=True, ax=ax).set_xlim(limits)
+    assert all(len(row) >= 2 for row in numbers_at_risk(ax))
+    counts = [text for row in ax.child_axes for text in row.get_xticklabels()]
+    boxes = [text.get_window_extent() for text in [ax.xaxis.label, *ax.texts, *counts]]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)
+    assert all(
+        ax.figure.bbox.padded(1).contains(*corner) for box in boxes for corner in box.corners()
+    )
+
+
 def test_labels_stay_text(ax):
     km = sl.kaplan_meier([1, 2])
     sl.plot_survival({"_a": km, r"$\nonsense$": km, 0: km}, at_risk=True, ax=ax)
