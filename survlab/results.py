@@ -22,6 +22,9 @@ class Immutable:
                 value.flags.writeable = False
         self.__dict__.update(attributes)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._set(**state)  # a copy or a pickle would otherwise come back with writable arrays
+
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"A {type(self).__name__} cannot be changed; make a new one instead.")
 

@@ -9,6 +9,8 @@ from survlab.data.numbers import as_array, as_floats, refuse_other_kinds
 from survlab.errors import DataError
 from survlab.results import Array
 
+DRAWN = "drawn row"  # the name of the index of a bootstrap sample
+
 
 def refuse_rows(
     bad: Array, problem: str, advice: str, index: pd.Index | None, values: Any = None
@@ -35,7 +37,9 @@ def shared_index(**columns: Any) -> pd.Index | None:
     names = list(indexes)
     for name in names[1:]:
         first, other = indexes[names[0]], indexes[name]
-        if len(first) == len(other) and not first.equals(other):
+        # A table that is made from a bootstrap sample counts 0, 1, 2, ... and pairs by position.
+        fresh = DRAWN in (first.name, other.name) and pd.RangeIndex in (type(first), type(other))
+        if len(first) == len(other) and not fresh and not first.equals(other):
             raise DataError(
                 f"{names[0]} and {name} have different indexes, so it is unclear which rows "
                 "belong together. Take them from the same table, or pass .to_numpy() to pair "

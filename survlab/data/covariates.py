@@ -1,5 +1,6 @@
 """Turn a table of covariates into the numeric columns that a regression needs."""
 
+from numbers import Number
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,12 @@ import pandas as pd
 from survlab.data.columns import as_column, refuse_rows, shared_index
 from survlab.data.lifetimes import Lifetimes
 from survlab.data.numbers import as_array, as_floats, refuse_other_kinds
+from survlab.data.status import ASKS_EVENT, STATES
 from survlab.errors import DataError, FitError
 from survlab.results import Array, Immutable
 
 MOST_COLUMNS = 1000
+_NUMBERS = Number, np.bool_
 
 
 class Design(Immutable):
@@ -103,6 +106,21 @@ class Design(Immutable):
         return table[list(self.levels)]
 
 
+def refuse_status_as_column(times: Any, columns: Any) -> None:
+    """Other libraries take (times, status). Here bare times are complete, whatever follows."""
+    if isinstance(times, Lifetimes):
+        return
+    several = isinstance(columns, pd.DataFrame | dict)
+    for name in columns if several else [getattr(columns, "name", "")]:
+        word = str(name).lower()
+        if word in STATES or ASKS_EVENT.fullmatch(word):
+            raise DataError(
+                f"{name!r} looks like a status, but the first argument holds bare times, which "
+                "would all count as events. Pass Lifetimes(times, event=status) there, or "
+                "Lifetimes(times) if none is censored."
+            )
+
+
 def _as_table(covariates: Any) -> pd.DataFrame:
     if isinstance(covariates, pd.Series):
         covariates = covariates.to_frame("x" if covariates.name is None else covariates.name)
@@ -128,7 +146,7 @@ def _levels(column: pd.Series, counted: pd.Series) -> list[Any] | None:
         levels = list(counted.astype("category").cat.remove_unused_categories().cat.categories)
     else:
         refuse_other_kinds(as_array(column), f"Covariate {column.name!r}")
-        if pd.api.types.is_numeric_dtype(column.infer_objects()):
+        if pd.api.types.is_numeric_dtype(column) or all(isinstance(x, _NUMBERS) for x in column):
             return None
         levels = sorted(counted.unique(), key=str)
         numeric = pd.to_numeric(pd.Series(levels), errors="coerce").notna()

@@ -9,11 +9,13 @@ import pandas as pd
 from survlab.errors import DataError
 from survlab.results import Array
 
+MOST_AT_ONCE = 10**8  # random numbers in one array, which then takes 800 MB
+
 _DATES = date, time, timedelta, np.datetime64, np.timedelta64, pd.Period, pd.offsets.BaseOffset
 # numpy would turn most of these into floats without a word: a duration into nanoseconds.
 _NOT_NUMBERS: dict[Any, str] = {
-    _DATES: "dates or durations, but must be numbers. Choose one unit of time, and convert to it as "
-    "in (end - start) / pd.Timedelta(days=1)",
+    _DATES: "dates or durations, but must be numbers. Choose one unit of time, and convert "
+    "to it as in (end - start) / pd.Timedelta(days=1)",
     pd.Interval: "intervals, not numbers. For lifetimes known to an interval, pass the two ends "
     "to Lifetimes.from_intervals",
     np.complexfloating | complex: "complex values, not real numbers",
@@ -54,6 +56,21 @@ def as_float(value: Any, name: str) -> float:
     if array.size != 1:
         raise DataError(f"{name} must be one number; got {array.size}.")
     return array.item()
+
+
+def as_count(value: Any, name: str, most: float = MOST_AT_ONCE) -> int:
+    """A whole number, from 1 to a limit."""
+    number = np.nan if isinstance(value, str) else as_float(value, name)
+    if not number.is_integer() or number < 1:
+        raise ValueError(f"{name} must be a whole number, 1 or more; got {value!r}.")
+    refuse_above(most, number, name)
+    return int(number)
+
+
+def refuse_above(most: float, size: float, name: str) -> None:
+    """Refuse at once a job that would fill the memory or run for days."""
+    if size > most:
+        raise DataError(f"{name} is {size:,.0f}, and the limit is {most:,.0f}.")
 
 
 def as_array(values: Any) -> Array:

@@ -18,7 +18,7 @@ CODES = ANSWERS | STATES
 # Names of columns in which "yes" means censored, and of those in which it means an event.
 ASKS_CENSORED = re.compile(r"(?<![a-z])(right|is)?(cens|cnsr|alive|living|surviv(ed|or)|suspen)")
 ASKS_EVENT = re.compile(
-    r"status|event|outcome|died|dead|death|fail|relapse|observed|^delta$|^[a-z]?stat$"
+    r"status|event|outcome|died|dead|death|fail|relapsed?|observed|^delta$|^[a-z]?stat$"
 )
 
 

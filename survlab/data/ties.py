@@ -28,3 +28,21 @@ def starts_new_time(ordered: Array) -> Array:
     first = np.ones(ordered.shape, dtype=bool)
     first[..., 1:] = is_before(ordered[..., :-1], ordered[..., 1:])
     return first
+
+
+def recording_step(ordered: Array) -> float:
+    """How coarsely some sorted times, not all equal, seem to have been recorded; 0 if exactly.
+
+    It is the step of the grid on which they lie. Ties show rounding even where a change of unit
+    has blurred the grid, and then the step is taken as the smallest gap.
+
+    >>> recording_step(np.array([1.5, 3.0, 4.0, 9.5])), recording_step(np.array([1, 1, 4, 9]))
+    (0.5, 3.0)
+    """
+    gaps = np.sort(np.diff(ordered[starts_new_time(ordered)]))
+    tied = len(gaps) < len(ordered) - 1
+    for parts in range(1, 1001):  # a finer grid than this is as good as none
+        steps = gaps[:100] * parts / gaps[0]
+        if tied or (np.abs(steps - steps.round()) < 1e-5).all():
+            return float(gaps[0] / parts)
+    return 0.0

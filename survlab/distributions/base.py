@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from survlab.data.numbers import as_float, as_floats
+from survlab.data.numbers import MOST_AT_ONCE, as_float, as_floats, refuse_above
 from survlab.results import Array, Seed
 
 
@@ -103,6 +103,7 @@ class Distribution:
 
     def sample(self, n: int | tuple[int, ...], seed: Seed = None) -> Array:
         """n independent draws, or an array of them if n is a shape."""
+        refuse_above(MOST_AT_ONCE, as_floats(n, "n").prod(), "The number of draws")
         with np.errstate(all="ignore"):
             return self._sample(n, np.random.default_rng(seed))
 
@@ -129,6 +130,11 @@ class Distribution:
     def _start(cls, mean: float) -> tuple[float, ...]:
         """Starting values for a fit to data with about this mean."""
         raise NotImplementedError
+
+    @classmethod
+    def _other_starts(cls, mean: float, last: float) -> list[tuple[float, ...]]:
+        """More starts, if the likelihood can have several peaks. `last` is the latest time."""
+        return []
 
 
 def evaluate(formula: Callable[[Array], Array], t: ArrayLike) -> Any:

@@ -168,6 +168,11 @@ class Makeham(LifetimeDistribution):
     def _start(cls, mean: float) -> tuple[float, ...]:
         return 0.2 / mean, 0.2 / mean, 1 / mean
 
+    @classmethod
+    def _other_starts(cls, mean: float, last: float) -> list[tuple[float, ...]]:
+        # Ageing that sets in ever later, and has caught up with the accidents by the last time.
+        return [(1 / mean, np.exp(-power) / mean, power / last) for power in (10, 30)]
+
 
 @dataclass(frozen=True, repr=False)
 class LogLogistic(LifetimeDistribution):

@@ -6,6 +6,7 @@ divides by S(e), which adds H(e).
 """
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -126,8 +127,19 @@ class _Rows:
         return values[..., :first], values[..., first:second], values[..., second:]
 
 
-def _analytic(dist: Any, data: Lifetimes, order: int) -> Array:
+def _total(family: type[Distribution], data: Lifetimes, x: Array) -> float:
+    return float(data.weights @ contributions(family._unchecked(x), data))
+
+
+def _supplied(family: Any, data: Lifetimes, order: int, x: Array) -> Array:
+    function = family.supplied["score" if order == 1 else "hessian"]
+    value = function(data, **family._unchecked(x).params)
+    return as_derivative(value, family.parameter_names(), order)
+
+
+def _analytic(family: Any, data: Lifetimes, order: int, x: Array) -> Array:
     """The score (order 1) or Hessian (order 2), from the derivatives of log h and of H."""
+    dist = family._unchecked(x)
     rows, weights = _Rows(data), data.weights
     elapsed = dist._elapsed(rows.times)
     of_log_hazard, of_H = (dist._gradients if order == 1 else dist._hessians)(elapsed)
@@ -154,19 +166,12 @@ def likelihood_of(family: type[Distribution], data: Lifetimes) -> Likelihood:
     data, names = data.counted(), family.parameter_names()
 
     def derivative(role: str, order: int) -> Callable[[Array], Array] | None:
-        how = derivative_sources(family)[role]
-        if how == "supplied":
-            function = family.supplied[role]  # type: ignore[attr-defined]
-            return lambda x: as_derivative(
-                function(data, **family._unchecked(x).params), names, order
-            )
-        if how == "analytic":
-            return lambda x: _analytic(family._unchecked(x), data, order)
-        return None
+        how = {"supplied": _supplied, "analytic": _analytic}.get(derivative_sources(family)[role])
+        return None if how is None else partial(how, family, data, order)
 
     return Likelihood(
         names,
-        lambda x: data.weights @ contributions(family._unchecked(x), data),
+        partial(_total, family, data),
         derivative("score", 1),
         derivative("hessian", 2),
         bounds={name: POSITIVE for name in names if name not in family.real},

@@ -138,7 +138,8 @@ def named_values(result: Any) -> tuple[tuple[Any, ...], Array]:
     if isinstance(result, Estimate):
         return result.names, result._values
     if isinstance(result, Mapping | pd.Series):
-        names, values = tuple(result.keys()), [value for _, value in result.items()]
+        names = tuple(result.keys())
+        values = list(result.values()) if isinstance(result, Mapping) else result
     elif np.ndim(result) == 0:
         names, values = ("value",), [result]
     else:

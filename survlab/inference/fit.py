@@ -8,7 +8,7 @@ import pandas as pd
 
 from survlab.data.lifetimes import Lifetimes
 from survlab.data.numbers import as_floats
-from survlab.errors import FitError, check_choice
+from survlab.errors import DataError, FitError, check_choice
 from survlab.inference.estimate import Estimate
 from survlab.inference.likelihood import POSITIVE, Likelihood
 from survlab.inference.maximize import Maximum
@@ -105,6 +105,10 @@ class Fit(Estimate):
             raise TypeError(f"A fit of {self.model} has no hazard.")
         return self.distribution.cumulative_hazard(t)
 
+    def _cumulative_hazard_met(self, t: Array, event: Array) -> Array:
+        """The cumulative hazard that each row has met by t, where `event` marks those that fail."""
+        return self.cumulative_hazard_of_rows(t)
+
     def _positive(self) -> Array:
         bounded = [self.likelihood.bounds.get(name) == POSITIVE for name in self.names]
         undeclared = self.likelihood.neutral is None and not any(bounded)  # a user's own model
@@ -147,6 +151,8 @@ def profile_likelihood(fit: Fit, name: str, values: Any = None) -> pd.Series:
             raise FitError(f"{name!r} has no standard error to set a range by. Pass values=.")
         values = np.linspace(low, high, 41)
     grid = np.atleast_1d(as_floats(values, "values"))
+    if np.isnan(grid).any():
+        raise DataError("values must be numbers, and none may be missing (NaN).")
     profile = profile_loglik(fit, name)
     # Working outwards from the estimate lets each search start near its answer.
     order = np.argsort(np.abs(grid - fit.params[name]))

@@ -1,6 +1,6 @@
 """A log-likelihood as a function of its parameters, with the range of each."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -22,6 +22,8 @@ class Likelihood:
     `neutral` gives the values at which parameters drop out and leave a smaller model, such as a
     coefficient of 0; it is None if they are unknown. `concave` promises that there is no more
     than one hill, so that a failed search need not be tried again from elsewhere.
+
+    A fit keeps its Likelihood, so the functions must be ones that pickle can save: not lambdas.
     """
 
     names: tuple[str, ...]
@@ -55,6 +57,10 @@ class Likelihood:
         if unknown:
             raise ValueError(f"There is no parameter {unknown[0]!r}; choose from {self.names}.")
         return np.array([name not in fixed for name in self.names], dtype=bool)
+
+    def with_values(self, x: Iterable[float], values: Mapping[str, float]) -> Array:
+        """The parameters x, with some of them replaced by name."""
+        return np.array([values.get(n, old) for n, old in zip(self.names, x, strict=True)], float)
 
     def holding(self, fixed: Mapping[str, float]) -> "Likelihood":
         """The same log-likelihood as a function of the parameters that are not fixed."""

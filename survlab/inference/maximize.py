@@ -32,11 +32,18 @@ class NoMaximum(FitError):
     """The search found no maximum. `loglik` is the highest value that it reached.
 
     `at_ceiling` says that it ran up against an upper bound, as a delay does at the first event.
+    `last` is where it stopped.
     """
 
-    def __init__(self, message: str, loglik: float = -np.inf, at_ceiling: bool = False) -> None:
+    def __init__(
+        self,
+        message: str,
+        loglik: float = -np.inf,
+        at_ceiling: bool = False,
+        last: Array | None = None,
+    ) -> None:
         super().__init__(message)
-        self.loglik, self.at_ceiling = loglik, at_ceiling
+        self.loglik, self.at_ceiling, self.last = loglik, at_ceiling, last
 
 
 def maximize(
@@ -54,9 +61,7 @@ def maximize(
     """
     fixed = fixed or {}
     free = likelihood.free(fixed)
-    values = np.array(
-        [fixed.get(n, x) for n, x in zip(likelihood.names, start, strict=True)], float
-    )
+    values = likelihood.with_values(start, fixed)
     cov = np.zeros((len(values), len(values)))
     if not free.any():
         if not np.isfinite(likelihood(values)):
@@ -68,7 +73,7 @@ def maximize(
     with np.errstate(all="ignore"):
         for u in _starts(surface, surface.scale.working(values[free]), retry):
             try:
-                found = _newton(surface, u)
+                found = _climb(surface, u)
             except NoMaximum as failure:
                 failures.append(failure)
                 continue
@@ -134,6 +139,23 @@ def _starts(surface: Surface, start: Array, retry: bool) -> Iterator[Array]:
                 lambda u: -surface(u), best, method="Nelder-Mead", options=options
             )
             yield search.x
+
+
+def _climb(surface: Surface, u: Array) -> Maximum:
+    """Newton's method on the working scale, and then if need be on the parameters' own.
+
+    The working scale stretches a peak that lies very near a bound into a plateau with no top in
+    view, and bends a long straight ridge.
+    """
+    try:
+        return _newton(surface, u)
+    except NoMaximum as failure:
+        if failure.last is not None and surface.scale.bounded.any() and not failure.at_ceiling:
+            with suppress(Exception):  # outside its bounds, a user's formula may object in any way
+                found = _newton(Surface(replace(surface.likelihood, bounds={})), failure.last)
+                if np.isfinite(surface.scale.working(found.values)).all():
+                    return found
+        raise
 
 
 def _newton(surface: Surface, u: Array) -> Maximum:
@@ -266,4 +288,5 @@ def _explain(
         "These data do not determine that part of the model: leave it out, or fix its value.",
         value,
         at_ceiling=bool((x > (1 - 1e-9) * surface.scale.high).any()),
+        last=x,
     )

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from survlab.data.covariates import Design
+from survlab.data.covariates import Design, refuse_status_as_column
 from survlab.data.lifetimes import Lifetimes, as_lifetimes, require_no_intervals
 from survlab.errors import DataError, FitError, check_choice
 from survlab.inference.fit import Fit
@@ -17,7 +17,7 @@ from survlab.inference.likelihood import Likelihood
 from survlab.inference.maximize import NoMaximum, maximize
 from survlab.nonparametric.nelson_aalen import HazardCurve
 from survlab.nonparametric.partial_likelihood import PartialLikelihood
-from survlab.nonparametric.risk_table import RiskTable
+from survlab.nonparametric.risk_table import RiskTable, count_up_to
 from survlab.results import Array
 
 
@@ -33,6 +33,7 @@ def cox(data: Lifetimes | ArrayLike, covariates: Any, ties: str = "efron") -> "C
     dose         0.707  0.042  11.786
     """
     check_choice("ties", ties, "efron", "breslow")
+    refuse_status_as_column(data, covariates)
     data = as_lifetimes(data)
     require_no_intervals(data, "cox", "aft")
     if not data.n_events:
@@ -52,11 +53,12 @@ class CoxFit(Fit):
         table, names, spread = RiskTable(data), design.names, design.spread
         partial = PartialLikelihood(table, design.standardized[table.rows], ties)
         _refuse_flat(partial, names)
+        model = _InOwnUnits(partial, spread)
         likelihood = Likelihood(
             names,
-            lambda b: partial.loglik(b * spread),
-            lambda b: partial.score(b * spread) * spread,
-            lambda b: -partial.information(b * spread) * np.outer(spread, spread),
+            model.loglik,
+            model.score,
+            model.hessian,
             neutral=dict.fromkeys(names, 0.0),
             concave=True,
         )
@@ -96,6 +98,7 @@ class CoxFit(Fit):
 
         It is the curve at covariates of 0 and the first level of any text, and has
         `cumulative_hazard(t)` and `sf(t)`. lifelines' baseline is at the covariates' means.
+        It is Breslow's under either rule for ties; R adapts it to Efron's, and so differs a little.
         """
         return self._curve("Cox baseline", np.zeros(len(self.names)))
 
@@ -115,6 +118,15 @@ class CoxFit(Fit):
         average = self._curve("", self._design.center).cumulative_hazard(t)
         with np.errstate(divide="ignore", over="ignore"):
             return np.exp(np.log(average) + self._design.standardized @ self._b)
+
+    def _cumulative_hazard_met(self, t: Array, event: Array) -> Array:
+        """As the likelihood counts it. Under Efron's rule tied events leave the risk set one by
+        one, so each meets only a part of the last jump."""
+        jumps, spared = self._partial.jumps(self._b)
+        steps = count_up_to(self._partial.table.times, t)
+        H0 = np.append(0, jumps.cumsum())[steps] - event * np.append(0, spared)[steps]
+        shift = self._partial.sums(self._b).shift
+        return H0 * np.exp(self._design.standardized @ self._b - shift)
 
     def _curve(self, name: str, x: Array) -> HazardCurve:
         table, sums, design = self._partial.table, self._partial.sums(self._b), self._design
@@ -167,8 +179,16 @@ class CoxFit(Fit):
             raise FitError("The null model has no covariates whose effect could change with time.")
         partial, table, b = self._partial, self._partial.table, self._b
         g = np.where(table.events > 0, table.times, table.times[-1])
+        notes = []
         if transform == "km":
             g = 1 - np.append(1, (table.survivors / table.at_risk).cumprod()[:-1])
+            emptied = np.flatnonzero(table.survivors == 0)
+            if len(emptied) and table.events[emptied[0] + 1 :].any():
+                notes.append(
+                    f"Kaplan-Meier falls to 0 at time {table.times[emptied[0]]:g}, before later "
+                    "rows enter, so on its scale all later times are one and no change among them "
+                    "can be seen. Use transform='identity' or 'log'."
+                )
         elif transform == "log":
             if not g.all():
                 raise DataError("An event at time 0 has no logarithm. Use transform='km'.")
@@ -180,10 +200,11 @@ class CoxFit(Fit):
         left = partial.information(b, g**2)
         left -= cross @ np.linalg.solve(partial.information(b), cross)
         if np.linalg.eigvalsh(left)[0] <= 1e-10 * (table.events @ g**2):
-            raise FitError(
+            too_few = (
                 "There are too few distinct event times at which the covariates vary to see "
                 "whether their effects change with time."
             )
+            raise FitError(notes[0] if notes else too_few)
         each = [HypothesisTest("", u**2 / v, 1) for u, v in zip(score, np.diag(left), strict=True)]
         rows = [{"statistic": one.statistic, "df": 1, "pvalue": one.pvalue} for one in each]
         return HypothesisTest(
@@ -191,6 +212,7 @@ class CoxFit(Fit):
             float(score @ np.linalg.solve(left, score)),
             len(score),
             table=pd.DataFrame(rows, index=list(self.names)),
+            notes=notes,
         )
 
     def _summary(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
@@ -198,6 +220,22 @@ class CoxFit(Fit):
         table["hazard ratio"] = self.hazard_ratios().hazard_ratio
         note = "The likelihood is partial: compare it and the AIC only with other Cox models."
         return heading, table, [*notes, note]
+
+
+class _InOwnUnits(NamedTuple):
+    """The partial likelihood of standardised columns, by the coefficients of the user's own."""
+
+    partial: PartialLikelihood
+    spread: Array
+
+    def loglik(self, b: Array) -> float:
+        return self.partial.loglik(b * self.spread)
+
+    def score(self, b: Array) -> Array:
+        return self.partial.score(b * self.spread) * self.spread
+
+    def hessian(self, b: Array) -> Array:
+        return -self.partial.information(b * self.spread) * np.outer(self.spread, self.spread)
 
 
 def _refuse_flat(partial: PartialLikelihood, names: tuple[str, ...]) -> None:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
 
 from survlab.data.columns import as_column, refuse_rows, shared_index
+from survlab.data.covariates import refuse_status_as_column
 from survlab.data.lifetimes import Lifetimes, as_lifetimes, require_no_intervals
 from survlab.errors import DataError, FitError, check_choice
 from survlab.inference.hypotheses import HypothesisTest
@@ -15,6 +16,11 @@ from survlab.nonparametric.risk_table import RiskTable
 from survlab.results import Array
 
 _NAMES = {"logrank": "Log-rank test", "gehan": "Gehan's test", "peto": "Peto's test"}
+_TWO_SAMPLES = (
+    "logrank takes all the lifetimes together, and then a label for each. For two samples a and b, "
+    'write logrank(Lifetimes(np.r_[a, b], event=np.r_[event_a, event_b]), ["a"] * len(a) + '
+    '["b"] * len(b)).'
+)
 
 
 def logrank(
@@ -36,8 +42,10 @@ def logrank(
     (0.6154, [1.333, 2.667])
     """
     check_choice("weighting", weighting, *_NAMES)
-    data = as_lifetimes(data)
+    refuse_status_as_column(data, groups)
+    bare, data = not isinstance(data, Lifetimes), as_lifetimes(data)
     require_no_intervals(data, "logrank", "aft with the group as a covariate")
+    _refuse_second_sample(data, groups, bare)
     codes, labels = _group_codes(data, groups)
     table = RiskTable(data)
     if not table.events.any():
@@ -80,10 +88,36 @@ def logrank(
     notes = []
     if weighting != "logrank":
         notes.append("The score and its variance are weighted; observed and expected are not.")
+    if len(labels) > 2 and np.median(columns["n"]) < 2:
+        notes.append("Most groups hold one individual, so the statistic is not chi-squared.")
     if parts > 1:
         notes.append("Some groups are never at risk together at an event, which lowers the df.")
     details = pd.DataFrame(columns, index=pd.Index(list(labels), name="group", tupleize_cols=False))
     return HypothesisTest(_NAMES[weighting], statistic, free.sum(), table=details, notes=notes)
+
+
+def _refuse_second_sample(data: Lifetimes, groups: Any, bare: bool) -> None:
+    """scipy and lifelines take two samples of times. Here each time would become a group."""
+    if isinstance(groups, Lifetimes):
+        raise DataError(f"The second argument is a sample of lifetimes, not labels. {_TWO_SAMPLES}")
+    column = as_column(groups, "groups")
+    categorical = isinstance(getattr(groups, "dtype", None), pd.CategoricalDtype)
+    if categorical or column.dtype.kind not in "iuf":
+        return
+    if len(column) != len(data):
+        raise DataError(
+            f"groups has length {len(column)}, but there are {len(data)} rows. {_TWO_SAMPLES}"
+        )
+    sizes = pd.Series(np.ceil(data.weights)).groupby(column.astype(float)).sum()
+    sizes = sizes[sizes > 0]
+    # Times in whole units repeat, so less evidence will do when the first sample is a bare array.
+    many = len(sizes) > min(sizes.sum() / 2, np.sqrt(sizes.sum()) if bare else np.inf)
+    if many and (sizes == 1).sum() >= 3 and not sizes.index.isin(range(5)).all():
+        raise DataError(
+            f"groups holds {len(sizes)} different numbers in {len(data)} rows, so it looks like "
+            f"times or measurements, not labels. {_TWO_SAMPLES} For a measurement, use cox. If "
+            "the numbers really are labels, pass them as text."
+        )
 
 
 def _group_codes(data: Lifetimes, groups: Any) -> tuple[Array, pd.Index]:

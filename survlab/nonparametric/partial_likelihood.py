@@ -91,10 +91,13 @@ class PartialLikelihood:
         """Add up the terms of each time."""
         return np.bincount(self.slot, self.count * values, len(self.table.times))
 
+    def jumps(self, b: Array) -> tuple[Array, Array]:
+        """At each time, the jump of the baseline H, and the part that its own events are spared."""
+        denominator = self.sums(b).denominator
+        return self.by_time(1 / denominator), self.by_time(self.fraction / denominator)
+
     def _expected(self, b: Array, g: Array) -> Array:
         """The number of events that each row expects while at risk, each multiplied by g(t)."""
-        sums, table = self.sums(b), self.table
-        hazard = g * self.by_time(1 / sums.denominator)
-        discount = g * self.by_time(self.fraction / sums.denominator)
-        exposure = table.ranges.by_row(hazard)
-        return sums.risk * (exposure - table.event * discount[table.stop - 1])
+        (jumps, spared), table = self.jumps(b), self.table
+        exposure = table.ranges.by_row(g * jumps)
+        return self.sums(b).risk * (exposure - table.event * (g * spared)[table.stop - 1])

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from survlab.data.lifetimes import Lifetimes
+from survlab.data.numbers import as_float
 from survlab.data.ties import TOLERANCE, is_before, starts_new_time
 from survlab.errors import DataError
 from survlab.nonparametric.ranges import Ranges, sum_from_the_end
@@ -97,6 +98,7 @@ class RiskTable(Immutable):
 
     def at_risk_at(self, t: float) -> float:
         """The number at risk at any time, not only at those of the table."""
+        t = as_float(t, "t")
         entered = (self.entry == 0) | is_before(self.entry, t)
         return float(self.weights @ (entered & ~is_before(self.time, t)))
 

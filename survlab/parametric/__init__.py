@@ -1,6 +1,7 @@
 """Estimators for parametric models."""
 
 from survlab.parametric.by_hand import check_derivatives, maximize_likelihood
+from survlab.parametric.delay_interval import delay_interval
 from survlab.parametric.likelihood import mle
 from survlab.parametric.moments import method_of_moments
 from survlab.parametric.regression import AFTFit, aft
@@ -15,6 +16,7 @@ __all__ = [
     "corrected_mle",
     "cousineau_weights",
     "cox_snell_residuals",
+    "delay_interval",
     "martingale_residuals",
     "max_spacing",
     "maximize_likelihood",

@@ -45,6 +45,7 @@ def best_maximum(
             found.append((maximize(likelihood, start, fixed, retry=retry), ""))
         except NoMaximum as failure:
             failures.append(failure)
+        retry = False  # one wide search will do
     if not found:
         raise min(failures, key=lambda failure: failure.at_ceiling)
     return max(found, key=lambda candidate: candidate[0].loglik)

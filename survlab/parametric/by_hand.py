@@ -1,6 +1,7 @@
 """For likelihoods and derivatives that the user writes."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -76,28 +77,28 @@ def _likelihood(
         if not start[name] > 0:
             raise ValueError(f"{name} is declared positive, but starts at {start[name]}.")
 
-    def value(x: Array) -> float:
-        result = loglik(**dict(zip(names, x, strict=True)))
-        if result is None or np.size(result) != 1:
-            raise TypeError("The log-likelihood must return one number: the sum over the rows.")
-        return float(np.asarray(result).item())
-
-    def derivative(f: UserFunction | None, order: int) -> Callable[[Array], Array] | None:
-        if f is None:
-            return None
-        return lambda x: as_derivative(f(**dict(zip(names, x, strict=True))), names, order)
-
     likelihood = Likelihood(
         names,
-        value,
-        derivative(score, 1),
-        derivative(hessian, 2),
+        partial(_value, loglik, names),
+        None if score is None else partial(_derivative, score, names, 1),
+        None if hessian is None else partial(_derivative, hessian, names, 2),
         bounds,
         supplied_score=score is not None,
     )
-    x = np.array([start[name] for name in names], dtype=float)
+    x = np.array([start[name] for name in names])
     likelihood.try_once(x)
     return likelihood, x
+
+
+def _value(loglik: UserFunction, names: tuple[str, ...], x: Array) -> float:
+    result = loglik(**dict(zip(names, x, strict=True)))
+    if result is None or np.size(result) != 1:
+        raise TypeError("The log-likelihood must return one number: the sum over the rows.")
+    return float(np.asarray(result).item())
+
+
+def _derivative(f: UserFunction, names: tuple[str, ...], order: int, x: Array) -> Array:
+    return as_derivative(f(**dict(zip(names, x, strict=True))), names, order)
 
 
 class DerivativeCheck(Result):

@@ -18,11 +18,11 @@ from survlab.results import Array
 
 AT_ZERO = (
     "The delay is on its boundary at 0: these data show no sign of a delay. The usual standard "
-    "errors and Wald intervals do not hold there. Use a bootstrap, or a family without a delay."
+    "errors and Wald intervals do not hold there. Use delay_interval, or a family with no delay."
 )
 AT_FIRST_EVENT = (
     "The delay is on its boundary at the first event, so it has no standard error and no Wald "
-    "interval. Use a bootstrap."
+    "interval. Use delay_interval."
 )
 TOO_FEW = "There is no finite maximum: {0} parameters need at least {0} different event times."
 RUNS_AWAY = (

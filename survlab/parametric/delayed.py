@@ -37,7 +37,7 @@ TOO_FLAT = (
 )
 NOT_REGULAR = (
     "With a shape of 2 or less the estimate of the delay is not asymptotically normal, so it has "
-    "no standard error and no Wald interval. Use a bootstrap."
+    "no standard error and no Wald interval. Use delay_interval."
 )
 
 
@@ -114,12 +114,16 @@ def with_delay_bounds(likelihood: Likelihood, data: Lifetimes, transform: str) -
 
 
 def direct(
-    family: type[Delayed], likelihood: Likelihood, data: Lifetimes, fixed: Mapping[str, float]
+    family: type[Delayed],
+    likelihood: Likelihood,
+    data: Lifetimes,
+    fixed: Mapping[str, float],
+    given: Mapping[str, float],
 ) -> Maximum:
     """Maximise over all parameters together, from several delays. Any censoring will do."""
     low, t1 = likelihood.bounds["delay"]
     spread = float(np.max(np.where(np.isfinite(data.upper), data.upper, data.lower)) - t1) or t1
-    start = np.array(family._start(spread))
+    start = likelihood.with_values(family._start(spread), given)
     if "delay" in fixed:
         if fixed["delay"] > t1 or (fixed["delay"] == t1 and family is not DelayedExponential):
             raise FitError(f"A fixed delay must come before the first event, at {t1:g}.")
@@ -135,6 +139,8 @@ def direct(
         except NoMaximum:
             if not starts:
                 raise
+    if "delay" in given:
+        starts.append(start)
     edges = {AT_ZERO: {"delay": 0.0}} if low == 0 else {}
     if family is DelayedExponential or fixed.get("shape") == 1:
         edges[AT_FIRST_EVENT] = {"delay": t1}

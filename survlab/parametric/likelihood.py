@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,7 +24,7 @@ from survlab.distributions.hazard import HazardFamily
 from survlab.distributions.loglik import data_for, derivative_sources, likelihood_of
 from survlab.errors import FitError, check_choice
 from survlab.inference.fit import Fit
-from survlab.inference.likelihood import Likelihood
+from survlab.inference.likelihood import REAL, Likelihood
 from survlab.inference.maximize import Maximum, NoMaximum
 from survlab.parametric import closed_form, delayed
 from survlab.parametric.boundaries import best_maximum, without_errors
@@ -47,6 +48,7 @@ def mle(
     data: Lifetimes | ArrayLike,
     *,
     fixed: Mapping[str, float] | None = None,
+    start: Mapping[str, float] | None = None,
     information: str = "observed",
     route: str = "profile",
     delay_transform: str = "logit",
@@ -57,6 +59,9 @@ def mle(
     the "expected" `information`; under censoring the expectation is taken given each row's time
     at risk. The "profile" `route` uses a formula, or profiles out the scale, where the family and
     the data allow it; "direct" always searches over all parameters together.
+
+    A search climbs to a nearby peak. `start` gives starting values for some or all of the
+    parameters, in place of the family's own; it has no effect on the "profile" route's formulas.
 
     With a delay the estimate is the highest local maximum, and there may be none. The "logit"
     `delay_transform` keeps the delay between 0 and the first event; "log" lets it be negative.
@@ -74,6 +79,7 @@ def mle(
     likelihood = likelihood_of(family, rows)
     if issubclass(family, Delayed):
         likelihood = delayed.with_delay_bounds(likelihood, rows, delay_transform)
+    given = _as_start(family, likelihood, start, held)
 
     solve = SOLVERS.get(family)
     if family is DelayedWeibull:
@@ -84,9 +90,9 @@ def mle(
             found = solve(Samples.of(rows)).single(likelihood)
             sources = dict.fromkeys(sources, "analytic")
         elif issubclass(family, Delayed):
-            found = delayed.direct(family, likelihood, rows, held)
+            found = delayed.direct(family, likelihood, rows, held, given)
         else:
-            found = _search(family, likelihood, rows, held)
+            found = _search(family, likelihood, rows, held, given)
         if information == "expected":
             found = with_expected_information(family, found, rows)
     return Fit(
@@ -134,14 +140,33 @@ def typical_lifetime(data: Lifetimes) -> float:
     return float(data.weights @ (time - data.entry) / data.n_events) or 1.0
 
 
+def _as_start(
+    family: type[Distribution], likelihood: Likelihood, start: Any, fixed: Mapping[str, float]
+) -> dict[str, float]:
+    if start is not None and not hasattr(start, "items"):
+        raise TypeError(f"start gives values by name, as in {{{likelihood.names[0]!r}: 1.0}}.")
+    items = () if start is None else start.items()
+    given = {name: family.check_parameter(name, x) for name, x in items if name not in fixed}
+    for name, x in given.items():
+        low, high = likelihood.bounds.get(name, REAL)
+        if not low < x < high:
+            raise ValueError(f"{name} must start strictly between {low:g} and {high:g}; got {x:g}.")
+    return given
+
+
 def _search(
-    family: type[Distribution], likelihood: Likelihood, data: Lifetimes, fixed: Mapping[str, float]
+    family: type[Distribution],
+    likelihood: Likelihood,
+    data: Lifetimes,
+    fixed: Mapping[str, float],
+    given: Mapping[str, float],
 ) -> Maximum:
-    guesses = zip(likelihood.names, family._start(typical_lifetime(data)), strict=True)
-    start = np.array([fixed.get(name, guess) for name, guess in guesses])
+    mean, last = typical_lifetime(data), data.lower.max() or data.upper.min()
+    guesses = [family._start(mean), *([] if given else family._other_starts(mean, last))]
+    starts = [likelihood.with_values(guess, {**given, **fixed}) for guess in guesses]
     supplied = getattr(family, "supplied", {})
     if supplied:
-        likelihood.try_once(start)
+        likelihood.try_once(starts[0])
     may_vanish = [name for name in family.nonnegative if name not in fixed]
     edges = {
         " and ".join(names): dict.fromkeys(names, 0.0)
@@ -149,11 +174,9 @@ def _search(
         for names in combinations(may_vanish, size)
     }
     try:
-        found, edge = best_maximum(likelihood, [start], fixed, edges)
+        found, edge = best_maximum(likelihood, starts, fixed, edges)
     except NoMaximum as failure:
-        if supplied:
-            raise FitError(f"{failure} {_advice(supplied)}") from None
-        raise
+        raise FitError(f"{failure} {_advice(supplied)}") from None
     if not edge:
         return found
     note = (
@@ -164,6 +187,9 @@ def _search(
 
 
 def _advice(supplied: Mapping[str, object]) -> str:
+    advice = "If you expect a peak elsewhere, pass values near it as start=."
     if "hessian" in supplied:
-        return "A mistake in the supplied Hessian has the same effect: try check_derivatives."
-    return "If a parameter may be 0 or negative, declare it with nonnegative= or real=."
+        advice += " A mistake in the supplied Hessian has the same effect: try check_derivatives."
+    elif supplied:
+        advice += " If a parameter may be 0 or negative, declare it with nonnegative= or real=."
+    return advice

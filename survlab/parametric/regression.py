@@ -2,14 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from survlab.data.covariates import Design
+from survlab.data.covariates import Design, refuse_status_as_column
 from survlab.data.lifetimes import Lifetimes
 from survlab.data.numbers import as_floats
 from survlab.distributions import Exponential, LogLogistic, LogNormal, Weibull
@@ -46,6 +45,7 @@ def aft(family: type[Distribution], data: Lifetimes | ArrayLike, covariates: Any
     >>> np.exp(aft(Exponential, [1, 3, 5, 7], groups).params).round(6).to_dict()
     {'intercept': 2.0, 'arm_b': 3.0}
     """
+    refuse_status_as_column(data, covariates)
     data = data_to_fit(family, data)
     if family not in _PARAMETERS:
         choices = ", ".join(known.__name__ for known in _PARAMETERS)
@@ -79,37 +79,56 @@ def _baseline(family: Any, log_scale: float) -> LifetimeDistribution:
 def _likelihood(
     family: type[Distribution], data: Lifetimes, matrix: Array, names: tuple[str, ...]
 ) -> Likelihood:
-    X = np.column_stack([np.ones(len(data)), matrix])
-    p = X.shape[1]
+    model = _Model(family, data, matrix)
+    neutral = dict.fromkeys(names[1:], 0.0)
+    return Likelihood(
+        names, model.loglik, model.score, model.hessian, neutral=neutral, concave=not data.has_entry
+    )
 
-    def terms(location: Array, log_scale: float) -> Array:
-        speed = np.exp(-location)
+
+class _Model:
+    """The log-likelihood and its derivatives by x = (intercept, b, log sigma)."""
+
+    def __init__(self, family: type[Distribution], data: Lifetimes, matrix: Array) -> None:
+        self.family, self.data = family, data
+        self.X = np.column_stack([np.ones(len(data)), matrix])
+        self._latest: tuple[Array, Array, Array] | None = None  # x, its score and its Hessian
+
+    def loglik(self, x: Array) -> float:
+        return float(self.data.weights @ self._terms(*self._split(x)))
+
+    def score(self, x: Array) -> Array:
+        return self._derivatives(x)[1]
+
+    def hessian(self, x: Array) -> Array:
+        return self._derivatives(x)[2]
+
+    def _split(self, x: Array) -> tuple[Array, float]:
+        """Each row's location, and log sigma (0 for the exponential)."""
+        p = self.X.shape[1]
+        return self.X @ x[:p], x[p:].sum()
+
+    def _terms(self, location: Array, log_scale: float) -> Array:
+        data, speed = self.data, np.exp(-location)
         rescaled = Lifetimes._unchecked(data.lower * speed, data.upper * speed, data.entry * speed)
-        return contributions(_baseline(family, log_scale), rescaled) - data.event * location
+        return contributions(_baseline(self.family, log_scale), rescaled) - data.event * location
 
-    @lru_cache(maxsize=1)
-    def derivatives(x: tuple[float, ...]) -> tuple[Array, Array]:
+    def _derivatives(self, x: Array) -> tuple[Array, Array, Array]:
+        if self._latest is not None and np.array_equal(x, self._latest[0]):
+            return self._latest
         # A row depends on the coefficients only through its location. So differentiate by two
         # numbers, however many columns there are, and let the chain rule do the rest.
-        location, log_scale = X @ x[:p], sum(x[p:])
+        X, k, (location, log_scale) = self.X, len(x), self._split(x)
         first, second = gradient_and_hessian(
-            lambda move: data.weights * terms(location + move[0], log_scale + move[1]),
+            lambda move: self.data.weights * self._terms(location + move[0], log_scale + move[1]),
             np.zeros(2),
             np.array([np.exp(log_scale), 1]) / 500,
         )
         mixed = X.T @ second[:, 0, 1:]
         hessian = np.block([[X.T * second[:, 0, 0] @ X, mixed], [mixed.T, second[:, 1, 1].sum()]])
         score = np.append(X.T @ first[:, 0], first[:, 1].sum())
-        return score[: len(x)], hessian[: len(x), : len(x)]
-
-    return Likelihood(
-        names,
-        lambda x: data.weights @ terms(X @ x[:p], x[p:].sum()),
-        lambda x: derivatives(tuple(x))[0],
-        lambda x: derivatives(tuple(x))[1],
-        neutral=dict.fromkeys(names[1:], 0.0),
-        concave=not data.has_entry,
-    )
+        self._latest = x.copy(), score[:k], hessian[:k, :k]
+        return self._latest
 
 
 class AFTFit(Fit):

@@ -101,8 +101,9 @@ def _fit(family: type[Distribution], data: Lifetimes | ArrayLike, name: str, met
             raise TypeError(f"{name} is not defined for {family.__name__}. Use mle.")
     member = family(*found.values)
     note = (
-        "This method has no formula for standard errors: use a bootstrap. The log-likelihood is "
-        "the ordinary one, not what was maximised, and can be infinite on a boundary."
+        "This method has no formula for standard errors: use a bootstrap, and delay_interval for "
+        "a delay. The log-likelihood is the ordinary one, not what was maximised, and can be "
+        "infinite on a boundary."
     )
     found = replace(found, loglik=log_likelihood(member, data), notes=(*found.notes, note))
     likelihood = likelihood_of(family, data)

@@ -17,11 +17,13 @@ def cox_snell_residuals(fit: Fit) -> Lifetimes:
     >>> cox_snell_residuals(mle(Exponential, [1, 3])).time
     array([0.5, 1.5])
     """
-    data, H = _data(fit), fit.cumulative_hazard_of_rows
-    lower, bounded = H(data.lower), np.isfinite(data.upper)
-    upper = np.where(bounded, H(np.where(bounded, data.upper, 0)), np.inf)
+    data = _data(fit)
+    H = fit._cumulative_hazard_met
+    bounded, nobody = np.isfinite(data.upper), np.zeros(len(data), bool)
+    lower = H(data.lower, data.event)
+    upper = np.where(bounded, H(np.where(bounded, data.upper, 0), data.event), np.inf)
     upper[data.event] = lower[data.event]
-    entry = H(data.entry) * (data.entry > 0)
+    entry = H(data.entry, nobody) * (data.entry > 0)
     return Lifetimes._unchecked(lower, upper, entry, data.weights, data.index)
 
 
@@ -29,6 +31,7 @@ def martingale_residuals(fit: Fit) -> Array:
     """Events seen minus events expected, for each row: event - (H(time) - H(entry)).
 
     A residual is at most 1. A large negative one marks a row that lived far longer than predicted.
+    After `cox`, H follows the fit's rule for ties, so x times the residual adds up to the score, 0.
 
     >>> from survlab import Exponential, mle
     >>> martingale_residuals(mle(Exponential, [1, 3]))

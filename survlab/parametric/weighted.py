@@ -10,6 +10,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.special import expit, gammaincinv, xlogy
 
+from survlab.data.numbers import as_count, as_float
 from survlab.parametric.delay_search import AtDelay, Ordered, search_delay
 from survlab.parametric.delayed import reciprocal
 from survlab.parametric.samples import Samples, Solutions, row_sums
@@ -33,9 +34,10 @@ def cousineau_weights(n: int, shape: float) -> tuple[float, float, float]:
     >>> [round(w, 2) for w in cousineau_weights(10, shape=2)]
     [0.97, 0.85, 1.77]
     """
-    if n != int(n) or n < 2 or not shape > 0:
+    n, shape = as_count(n, "n", most=np.inf), as_float(shape, "shape")
+    if n < 2 or not shape > 0:
         raise ValueError(f"Weights need a whole n >= 2 and a positive shape; got {n} and {shape}.")
-    w1, w2, log_w3 = _weights(int(n))
+    w1, w2, log_w3 = _weights(n)
     return w1, w2, float(_look_up(log_w3[None], np.zeros(1, int), np.array([shape]))[0])
 
 

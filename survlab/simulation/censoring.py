@@ -2,14 +2,12 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from numbers import Real
-from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
 from survlab.data.lifetimes import Lifetimes
-from survlab.data.numbers import as_float
+from survlab.data.numbers import as_count, as_float
 from survlab.distributions.base import Distribution, require_member
 from survlab.distributions.lifetime import LifetimeDistribution
 from survlab.parametric.samples import Samples
@@ -126,10 +124,3 @@ def as_data(samples: Samples, row: int) -> Lifetimes:
     """One sample of a stack, as Lifetimes."""
     time = samples.time[row]
     return Lifetimes._unchecked(time, np.where(samples.event[row], time, np.inf))
-
-
-def as_count(value: Any, name: str) -> int:
-    """A whole number, 1 or more."""
-    if not isinstance(value, Real) or not float(value).is_integer() or float(value) < 1:
-        raise ValueError(f"{name} must be a whole number, 1 or more; got {value!r}.")
-    return int(float(value))

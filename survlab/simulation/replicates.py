@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from survlab.data.lifetimes import Lifetimes
+from survlab.data.numbers import as_count, refuse_above
 from survlab.distributions.base import Distribution, require_family
 from survlab.distributions.elementary import Normal, Poisson
 from survlab.distributions.loglik import data_for
@@ -23,6 +23,8 @@ from survlab.simulation.censoring import as_data
 
 CHUNK = 40_000  # values drawn and fitted at a time, which bounds the memory
 PATIENCE = 2  # seconds before a progress bar appears
+MOST_REPLICATES = 10**7
+MOST_DRAWS = 10**10  # in all the replicates together
 
 
 class Replicates(pd.DataFrame):
@@ -48,15 +50,32 @@ class Replicates(pd.DataFrame):
         return f"No estimate in {self.failures} of {len(self)} replicates."
 
 
+def as_replicates(replicates: int, n: float) -> int:
+    """The number of replicates, if that many of n rows each can be done in hours."""
+    count = as_count(replicates, "replicates", MOST_REPLICATES)
+    refuse_above(MOST_DRAWS, count * float(n), "The size of a sample times replicates")
+    return count
+
+
 class Estimator:
-    """An estimator as a function of the data alone, however it was handed in."""
+    """An estimator as a function of the data and any covariates, however it was handed in."""
 
     def __init__(
-        self, function: Callable[..., Any], family: Any, default_family: Any = None
+        self,
+        function: Callable[..., Any],
+        family: Any,
+        default_family: Any = None,
+        *,
+        with_covariates: bool = False,
     ) -> None:
+        needs = _required_arguments(function)
+        if "covariates" in needs[1:] and not with_covariates:
+            raise TypeError(
+                "This estimator needs covariates. Pass them to bootstrap as covariates=."
+            )
         if isinstance(function, partial) and len(function.args) == 1 and not function.keywords:
             self.function, self.family = function.func, function.args[0]
-        elif family is not None or _takes_a_family(function):
+        elif family is not None or len(needs) > 1 + with_covariates:
             self.function, self.family = function, family or default_family
             if self.family is None:
                 raise TypeError("Say which family the estimator should fit, as in family=Weibull.")
@@ -64,8 +83,8 @@ class Estimator:
         else:
             self.function, self.family = function, None
 
-    def __call__(self, data: Any) -> Any:
-        return self.function(data) if self.family is None else self.function(self.family, data)
+    def __call__(self, *data: Any) -> Any:
+        return self.function(*data) if self.family is None else self.function(self.family, *data)
 
     def solver(self, complete: bool) -> Callable[[Samples], Solutions] | None:
         """The form that fits a whole stack of right-censored samples, if there is one."""
@@ -94,7 +113,7 @@ class Estimator:
             each = (
                 s.time[i] if plain_numbers else as_data(s, i) for s in stacks for i in range(len(s))
             )
-            return self.fit_each(each, count)
+            return self.fit_each(((sample,) for sample in each), count)
         parts = []
         with _progress(count) as bar, np.errstate(all="ignore"):
             for stack in stacks:
@@ -108,8 +127,13 @@ class Estimator:
         values, se, reasons = (np.concatenate(part) for part in zip(*parts, strict=True))
         return _collect(self.family.parameter_names(), values, se, reasons)
 
-    def fit_each(self, samples: Iterable[Lifetimes | Array], count: int) -> Replicates:
-        """Fit the samples in a loop."""
+    def fit_each(
+        self, samples: Iterable[tuple[Any, ...]], count: int, needed: tuple[Any, ...] = ()
+    ) -> Replicates:
+        """Fit the samples in a loop. Each is the data, and then any covariates.
+
+        An estimate that lacks one of the `needed` names counts as a failure.
+        """
         outcomes = list(self._outcomes(samples, count))
         if all(isinstance(outcome, DataError) for outcome in outcomes):
             raise outcomes[0]  # not bad luck, but an estimator that does not suit the data
@@ -123,14 +147,17 @@ class Estimator:
         for i, (row, errors) in results.items():
             values[i] = [row.get(name, np.nan) for name in names]
             se[i] = [errors.get(name, np.nan) for name in names]
+            # If it is the reference level that was not drawn, the others change their meaning.
+            if absent := [name for name in needed if name not in row]:
+                reasons[i] = f"There is no estimate of {absent[0]!r}, as when a level is not drawn."
         reasons[np.isnan(values).all(axis=1) & (reasons == "")] = "The estimator returned NaN."
         return _collect(names, values, se, reasons)
 
-    def _outcomes(self, samples: Iterable[Lifetimes | Array], count: int) -> Iterator[Any]:
+    def _outcomes(self, samples: Iterable[tuple[Any, ...]], count: int) -> Iterator[Any]:
         with _progress(count) as bar:
             for data in samples:
                 try:
-                    result = self(data)
+                    result = self(*data)
                 except (FitError, DataError) as failure:
                     # A new error, since the old one holds on to the whole sample.
                     yield (DataError if isinstance(failure, DataError) else FitError)(str(failure))
@@ -144,16 +171,15 @@ class Estimator:
                 bar.update()
 
 
-def _takes_a_family(function: Callable[..., Any]) -> bool:
+def _required_arguments(function: Callable[..., Any]) -> list[str]:
     if not callable(function) or isinstance(function, type):
         raise TypeError(f"The estimator must be a function, such as mle; got {function!r}.")
     try:
-        inspect.signature(function).bind(None)
-    except TypeError:
-        return True
+        arguments = inspect.signature(function).parameters.values()
     except ValueError:  # a built-in with no signature
-        pass
-    return False
+        return []
+    many = inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD
+    return [a.name for a in arguments if a.default is a.empty and a.kind not in many]
 
 
 def _progress(count: int) -> tqdm:

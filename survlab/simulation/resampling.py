@@ -1,6 +1,6 @@
 """The bootstrap."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,15 +8,21 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from survlab.data.columns import refuse_rows
-from survlab.data.lifetimes import Lifetimes, as_lifetimes
+from survlab.data.lifetimes import Lifetimes
+from survlab.data.numbers import MOST_AT_ONCE, refuse_above
 from survlab.distributions.base import Distribution
-from survlab.distributions.delayed import Delayed
+from survlab.distributions.delayed import Delayed, DelayedWeibull
 from survlab.errors import DataError, FitError, check_choice
-from survlab.inference.estimate import Estimate, named_values, normal_quantile
+from survlab.inference.estimate import Estimate, as_level, named_values
 from survlab.parametric.samples import Samples
 from survlab.results import Array, Seed
-from survlab.simulation.censoring import as_count
-from survlab.simulation.replicates import Estimator, Replicates
+from survlab.simulation.replicates import Estimator, Replicates, as_replicates
+from survlab.simulation.rows import Rows
+
+_NOT_FOR_A_DELAY = (
+    "Do not rely on the limits for the delay: with a rising hazard they are too short, and often "
+    "show a delay where there is none. Use delay_interval."
+)
 
 
 class Bootstrap(Estimate):
@@ -41,12 +47,13 @@ class Bootstrap(Estimate):
         in the estimate: (2 estimate - q_high, 2 estimate - q_low). "wald" and "log" use the
         bootstrap standard error. "auto" is "percentile", except for a delay. There the percentile
         interval is too late if the shape is small, and the basic one too short if it is large, so
-        "auto" spans both. It and "basic" cut a delay to the range that the data allow.
+        "auto" spans both. It and "basic" cut a delay to the range that the data allow. With a
+        rising hazard all three can show a delay where there is none: use `delay_interval`.
         """
         check_choice("method", method, "auto", "percentile", "basic", "wald", "log")
         if method in ("wald", "log"):
             return super().confint(level, method)
-        normal_quantile(level)
+        level = as_level(level)
         tails = [(1 - level) / 2, (1 + level) / 2]
         # No interpolation, since a replicate may be infinite, as a median that is not reached is.
         limits = np.nanquantile(self._replicates, tails, axis=0, method="inverted_cdf").T
@@ -68,6 +75,7 @@ def bootstrap(
     estimator: Callable[..., Any],
     data: Lifetimes | ArrayLike,
     *,
+    covariates: Any = None,
     family: type[Distribution] | None = None,
     replicates: int = 1000,
     resample: str = "auto",
@@ -77,6 +85,10 @@ def bootstrap(
 
     The estimator is a function of the data, or one of (family, data) such as `mle`, with `family`
     given. It returns a fit, a number, an array or a dict.
+
+    Any other column that the estimator needs, such as covariates or groups, must be drawn with the
+    rows. Pass it as `covariates` (a table, an array or a dict), and the estimator gets it after the
+    data: `bootstrap(cox, data, covariates=X)`, or `bootstrap(aft, data, covariates=X, family=...)`.
 
     With `resample="rows"`, each imitation draws n rows of the data with replacement. With "model",
     it draws lifetimes from the fitted distribution, and censoring times from the Kaplan-Meier
@@ -89,34 +101,40 @@ def bootstrap(
     ((1000, 1), 0)
     """
     check_choice("resample", resample, "auto", "rows", "model")
-    count, rng = as_count(replicates, "replicates"), np.random.default_rng(seed)
-    rows = as_lifetimes(data, allow_negative=True).counted()
+    source, rng = Rows(data, covariates), np.random.default_rng(seed)
+    rows, alone = source.data.counted(), covariates is None
     advice = "The bootstrap draws individuals, so it needs frequencies."
     refuse_rows(rows.weights % 1 != 0, "weights is not whole", advice, rows.index, rows.weights)
-    numbers = not isinstance(data, Lifetimes)  # then the estimator keeps getting plain numbers
-    apply = Estimator(estimator, family)
-    original = apply(np.array(rows) if numbers else data)
+    refuse_above(10**15, rows.n, "The sum of the weights")
+    count = as_replicates(replicates, len(rows))
+    apply = Estimator(estimator, family, with_covariates=not alone)
+    original = apply(*source.take(slice(None)))
     dist = getattr(original, "distribution", None)
-    delayed, plain = isinstance(dist, Delayed), not (rows.has_intervals or rows.has_entry)
+    delayed, plain = isinstance(dist, Delayed), alone and not (rows.has_intervals or rows.has_entry)
 
-    draw = None
     if resample == "model" or (resample == "auto" and delayed and plain):
         if dist is None or not plain:
             raise DataError(
                 "resample='model' needs an estimator that returns a fitted distribution, and exact "
-                "or right-censored times without late entry. Use resample='rows'."
+                "or right-censored times without late entry or covariates. Use resample='rows'."
             )
-        draw = _from_model(dist, rows, rng)
-    elif plain and (rows.weights == 1).all():
-        draw = _from_rows(rows, rng)
-    if draw is None:
-        table = apply.fit_each(_reweighted(rows, count, rng), count)
-    else:
+        refuse_above(MOST_AT_ONCE, rows.n, "The number of individuals to simulate")
+        source.refuse_columns_left_behind(apply)
         table = apply.fit_stacks(
-            draw, int(rows.n), count, complete=rows.is_complete, plain_numbers=numbers
+            _from_model(dist, rows, rng),
+            int(rows.n),
+            as_replicates(count, rows.n),
+            complete=rows.is_complete,
+            plain_numbers=source.plain_numbers,
         )
+    elif plain and (rows.weights == 1).all() and apply.solver(rows.is_complete):
+        table = apply.fit_stacks(_from_rows(rows, rng), len(rows), count, complete=rows.is_complete)
+    else:
+        regression = isinstance(original, Estimate) or not alone
+        names = named_values(original)[0] if regression else ()
+        table = apply.fit_each(source.resamples(apply, count, rng), count, needed=names)
 
-    result = _summarize(original, table)
+    result = _summarize(original, table, [_NOT_FOR_A_DELAY] * isinstance(dist, DelayedWeibull))
     lowest = -np.inf if delayed and original.likelihood.bounds.get("delay", (0,))[0] < 0 else 0.0
     result._set(_delay_range=(lowest, rows.upper.min()) if delayed else None)
     return result
@@ -128,16 +146,6 @@ def _from_rows(data: Lifetimes, rng: np.random.Generator) -> Callable[[int], Sam
         return Samples(data.time[chosen], data.event[chosen], np.ones(chosen.shape))
 
     return draw
-
-
-def _reweighted(data: Lifetimes, count: int, rng: np.random.Generator) -> Iterator[Lifetimes]:
-    """Resamples of any kind of data. Weighted rows stay in place and get new frequencies."""
-    for _ in range(count):
-        if (data.weights == 1).all():
-            yield data[rng.integers(len(data), size=len(data))]
-        else:
-            weights = rng.multinomial(int(data.n), data.weights / data.n).astype(float)
-            yield Lifetimes._unchecked(data.lower, data.upper, data.entry, weights).counted()
 
 
 def _from_model(
@@ -161,12 +169,12 @@ def _from_model(
     return draw
 
 
-def _summarize(original: Any, table: Replicates) -> Bootstrap:
+def _summarize(original: Any, table: Replicates, notes: list[str]) -> Bootstrap:
     names, values = named_values(original)
     if len(table) - table.failures < 2:
         reason = next(iter(table.reasons), "Ask for more replicates.")
         raise FitError(f"Fewer than two bootstrap replicates gave an estimate. {reason}")
-    replicates, notes = table.reindex(columns=list(names)), []
+    replicates = table.reindex(columns=list(names))
     if table.failures:
         commonest = max(table.reasons, key=table.reasons.__getitem__)
         notes.append(

@@ -5,8 +5,8 @@ from typing import Any
 
 from survlab.distributions.base import Distribution
 from survlab.results import Seed
-from survlab.simulation.censoring import as_count, sampler
-from survlab.simulation.replicates import Estimator, Replicates
+from survlab.simulation.censoring import sampler
+from survlab.simulation.replicates import Estimator, Replicates, as_replicates
 
 
 def sampling_distribution(
@@ -36,6 +36,7 @@ def sampling_distribution(
     ({'shape': 2.0, 'scale': 3.0}, 0)
     """
     draw = sampler(dist, n, censoring, seed, cap)
+    count = as_replicates(replicates, n)
     return Estimator(estimator, family, type(dist)).fit_stacks(
-        draw, int(n), as_count(replicates, "replicates"), complete=not censoring
+        draw, int(n), count, complete=not censoring
     )

@@ -85,3 +85,8 @@ def test_changing_a_copy_leaves_the_estimate_alone():
     params, cov = PAIR.params, PAIR.cov
     params["a"] = cov.loc["a", "a"] = 99
     assert (PAIR.params["a"], PAIR.se["a"]) == (2, 0.2)
+
+
+def test_a_level_that_looks_like_an_error_rate_is_queried():
+    with pytest.warns(UserWarning, match="pass level=0.95"):
+        sl.Estimate(1.0, 1.0).confint(0.05)

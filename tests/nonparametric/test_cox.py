@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -201,3 +203,49 @@ def test_refusals():
         sl.cox([1, 1, 1], {"x": [0, 1, 2]}).proportional_hazards_test()
     with pytest.raises(sl.DataError, match="time 0"):
         sl.cox([0, 2, 3], {"x": [1, 0, 1]}).proportional_hazards_test("log")
+
+
+def test_martingale_residuals_follow_efrons_rule_in_a_case_solved_by_hand():
+    x = np.array([1, 1, 1, 0, 0, 0])
+    fit = sl.cox(sl.Lifetimes([1, 1, 6, 6, 8, 9], [1, 0, 1, 1, 0, 1]), {"x": x})
+    r = np.exp(fit.params["x"])
+    # At time 6 the two events leave one by one: each counts half in the second denominator.
+    first, second, third = 1 / (3 * r + 3), 1 / (r + 3), 1 / (r / 2 + 5 / 2)
+    tied, through = first + second + third / 2, first + second + third
+    by_hand = [1 - r * first, -r * first, 1 - r * tied, 1 - tied, -through, -through]
+    assert_allclose(sl.martingale_residuals(fit), by_hand)
+    # R: residuals(coxph(Surv(time, status) ~ x))
+    assert_allclose(by_hand, [0.71917, -0.28083, -0.43834, 0.73109, -0.36554, -0.36554], atol=1e-5)
+
+
+@pytest.mark.parametrize("ties", ["efron", "breslow"])
+def test_martingale_residuals_add_up_to_the_score(ties):
+    rng = np.random.default_rng(1)
+    x, entry, weights = rng.normal(size=80), rng.integers(0, 3, 80), rng.integers(0, 4, 80)
+    time = entry + rng.integers(1, 6, 80)
+    data = sl.Lifetimes(time, rng.random(80) < 0.7, entry=entry, weights=weights)
+    fit = sl.cox(data, {"x": x}, ties)
+    residuals = sl.martingale_residuals(fit)
+    assert_allclose([weights @ residuals, weights * x @ residuals], 0, atol=1e-8)
+    assert sl.cox_snell_residuals(fit).time_at_risk == pytest.approx(data.n_events)
+
+
+@pytest.mark.parametrize("early", [1, 6])
+def test_the_test_of_proportional_hazards_says_when_kaplan_meier_has_reached_zero(early):
+    rng = np.random.default_rng(1)
+    time = np.append(np.arange(1, early + 1), 10 + rng.exponential(size=60))
+    data = sl.Lifetimes(time, entry=10.0 * (time > 10))
+    fit = sl.cox(data, {"x": rng.normal(size=len(time))})
+    cause = f"Kaplan-Meier falls to 0 at time {early},.*transform='identity'"
+    if early == 1:
+        with pytest.raises(sl.FitError, match=cause):
+            fit.proportional_hazards_test()
+    else:
+        assert re.search(cause, *fit.proportional_hazards_test().notes)
+    assert not fit.proportional_hazards_test("identity").notes
+
+
+def test_an_identifier_is_refused_as_a_covariate():
+    names = [f"patient {i}" for i in range(50_000)]
+    with pytest.raises(sl.DataError, match="limit is 1,000.*'name' an identifier"):
+        sl.cox(np.arange(1, 50_001), {"dose": np.arange(50_000) % 7, "name": names})

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -93,3 +95,36 @@ def test_empty_groups_are_left_out_and_categories_keep_their_order():
 def test_refusals(data, groups, error, message):
     with pytest.raises(error, match=message):
         sl.logrank(data, groups)
+
+
+@pytest.mark.parametrize(
+    ("a", "b"),
+    [
+        (np.arange(1.0, 41), np.arange(1.0, 41) + 0.01),
+        (np.arange(1.0, 41), np.arange(1.0, 30)),
+        (sl.Lifetimes(np.arange(1, 41)), pd.Series(np.arange(1, 41))),
+        ([6, 7, 10], [1, 8, 22]),
+        ([1, 2, 3], sl.Lifetimes([1, 2, 3], event=[1, 0, 1])),
+        (np.arange(1, 61), np.random.default_rng(1).geometric(0.2, 60)),  # whole days, many tied
+    ],
+)
+def test_a_second_sample_is_not_taken_for_labels(a, b):
+    with pytest.raises(sl.DataError, match="For two samples a and b, write logrank"):
+        sl.logrank(a, b)
+
+
+def test_many_labels_are_still_labels():
+    lung = sl.load_dataset("lung").dropna(subset=["institution"])
+    assert sl.logrank(sl.Lifetimes(lung.days, lung.died), lung.institution).df == 17
+    assert sl.logrank(np.arange(1, 51), np.arange(50) % 10 / 4).df == 9
+    assert sl.logrank([1, 2, 3], [2, 0, 1]).df == 2
+    assert "not chi-squared" in repr(sl.logrank(np.arange(1, 9), list("abcdefgh")))
+
+
+@pytest.mark.parametrize("estimator", [sl.logrank, sl.cox, partial(sl.aft, sl.Weibull)])
+def test_a_status_after_bare_times_is_not_taken_for_groups_or_a_covariate(estimator):
+    lung = sl.load_dataset("lung")
+    with pytest.raises(sl.DataError, match=r"'died' looks like a status.*Lifetimes\(times, event"):
+        estimator(lung.days, lung.died)
+    estimator(sl.Lifetimes(lung.days), lung.died)
+    estimator(lung.days, lung.sex.rename("marital_status"))

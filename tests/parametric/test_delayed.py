@@ -55,8 +55,17 @@ def test_the_two_routes_agree_where_the_profile_is_almost_flat(delay, shape, n, 
     assert outcome("direct") == pytest.approx(outcome("profile"), rel=1e-3)
 
 
-def test_a_ridge_too_flat_for_the_direct_route_is_not_called_unbounded():
+@pytest.mark.parametrize("shift", [0, 10])
+def test_the_direct_route_follows_a_flat_ridge_to_its_top(shift):
     data = sl.simulate(DelayedWeibull(5, 4, 1), 10, censoring=0.6, seed=68)
+    data = sl.Lifetimes(data.time + shift, data.event)
+    profile, direct = (sl.mle(DelayedWeibull, data, route=r) for r in ("profile", "direct"))
+    assert profile.se["delay"] > 100
+    assert_allclose(direct.params, profile.params, rtol=1e-5)
+
+
+def test_a_ridge_too_flat_for_the_direct_route_is_not_called_unbounded():
+    data = sl.simulate(DelayedWeibull(500, 8, 1), 10, censoring=0.4, seed=107)
     assert sl.mle(DelayedWeibull, data).se["delay"] > 100
     with pytest.raises(sl.FitError, match="flat.*route='profile'"):
         sl.mle(DelayedWeibull, data, route="direct")

@@ -140,3 +140,25 @@ def test_bootstrap_intervals_with_a_delay(estimator):
     limits, truth = result.confint(0.99), list(DELAYED.params.values())
     assert ((limits.lower < truth) & (limits.upper > truth)).all()
     assert ("gave no estimate" in repr(result)) == (result.failures > 0)
+    assert "delay_interval" in repr(result)
+
+
+VAST = sl.Lifetimes([1, 2, 3], weights=[1e12, 1, 1e12])
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        partial(sl.bootstrap, sl.mle, VAST, family=sl.Weibull, resample="model"),
+        partial(sl.bootstrap, sl.ecdf, sl.Lifetimes([1, 2], weights=[1e30, 1])),
+        partial(sl.bootstrap, np.mean, [1, 2, 3], replicates=10**9),
+        partial(sl.sampling_distribution, sl.mle, DELAYED, 10, replicates=10**9),
+        partial(sl.sampling_distribution, sl.mle, DELAYED, 10**7, replicates=10**6),
+        partial(sl.simulate, DELAYED, 10**12),
+        partial(sl.simulate_arrays, DELAYED, 10**6, replicates=10**6),
+        partial(DELAYED.sample, 10**12),
+    ],
+)
+def test_a_job_beyond_any_machine_is_refused_before_it_starts(job):
+    with pytest.raises(sl.DataError, match="the limit is"):
+        job()

@@ -1,0 +1,102 @@
+"""An interval for the delay of a delayed Weibull, by inverting a test (week 12)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+
+from survlab.data.columns import refuse_rows
+from survlab.data.lifetimes import Lifetimes, as_lifetimes, require_no_intervals
+from survlab.data.numbers import MOST_AT_ONCE, refuse_above
+from survlab.data.ties import recording_step
+from survlab.errors import DataError, FitError
+from survlab.inference.estimate import as_level
+from survlab.nonparametric.risk_table import RiskTable
+from survlab.nonparametric.step_curve import Interval
+from survlab.results import Array, Seed
+
+_DRAWS = 10_000
+_MOST_TERMS = 50  # in a simulated sum; more are taken in this many blocks
+
+
+def ratio(first: Array | float, middle: Array | float, last: Array | float) -> Array:
+    """R: how far the middle value lies from the first towards the last, on a logarithmic scale."""
+    return np.log(middle / first) / np.log(last / first)
+
+
+def delay_interval(
+    data: Lifetimes | ArrayLike, level: float = 0.95, *, seed: Seed = None
+) -> Interval:
+    """(lower, upper) for the delay of a delayed Weibull, whatever its shape and scale.
+
+    With the d event times in order and k = d // 3, a delay a is tested by
+
+        R(a) = log((t_(k+1) - a) / (t_(1) - a)) / log((t_(d) - a) / (t_(1) - a)).
+
+    At the true delay this is the same ratio of the cumulative hazards H_(i) = the sum of E_j / n_j
+    over j <= i, with standard exponentials E_j and n_j at risk. So its quantiles can be simulated.
+    The interval holds every a from 0 to t_(1) with R(a) between them. A lower limit of 0 means no
+    evidence of a delay. (0, 0) means that even 0 is too late, which casts doubt on the model.
+
+    Times that are tied or lie on a grid, such as whole days, are taken to be rounded up, and the
+    interval widens to allow for that. If they were rounded to the nearest step, add half a step
+    to the upper limit. Right censoring is allowed, but late entry is not.
+
+    >>> times = [310, 342, 353, 365, 383, 393, 403, 412, 451, 456]
+    >>> [round(limit) for limit in delay_interval(times, seed=1)]
+    [0, 308]
+    """
+    tail, table = (1 - as_level(level)) / 2, _risk_table(as_lifetimes(data))
+    events = table.events.astype(int)
+    t = np.repeat(table.times, events)
+    # Tied events leave the risk set one by one.
+    n = np.repeat(table.at_risk + events.cumsum() - events, events) - np.arange(len(t))
+    k = len(t) // 3
+
+    rng = np.random.default_rng(seed)
+    H = np.cumsum([_sum_of_gaps(part, rng) for part in (n[:1], n[1 : k + 1], n[k + 1 :])], axis=0)
+    low, high = np.quantile(ratio(*H), [tail, 1 - tail])
+
+    # R is largest if the first and the last were rounded up, and smallest if the middle one was.
+    first, middle, last, step = t[0], t[k], t[-1], recording_step(t)
+    lower = _delay_at(low, first - step, middle, last - step)
+    return Interval(lower, _delay_at(high, first, middle - step, last))
+
+
+def _delay_at(target: float, first: float, middle: float, last: float) -> float:
+    """The a from 0 to the first time at which R(a) reaches the target. R rises with a, to 1."""
+    if first <= 0 or middle >= last or ratio(first, max(middle, first), last) >= target:
+        return 0.0
+
+    def excess(log_gap: float) -> float:
+        gap = np.exp(log_gap)  # first - a, which may be far too small to subtract
+        return float(ratio(gap, middle - first + gap, last - first + gap)) - target
+
+    if middle <= first or excess(np.log(first) - 40) <= 0:
+        return float(first)
+    return max(float(first - np.exp(brentq(excess, np.log(first) - 40, np.log(first) + 1e-9))), 0.0)
+
+
+def _sum_of_gaps(n: Array, rng: np.random.Generator) -> Array:
+    """Draws of the sum of E_j / n_j. A block of terms is a gamma of the same mean and variance."""
+    total = np.zeros(_DRAWS)
+    for block in np.array_split(n, min(len(n), _MOST_TERMS)):
+        mean, variance = np.sum(1 / block), np.sum(1 / block**2)
+        total += rng.gamma(mean**2 / variance, variance / mean, _DRAWS)
+    return total
+
+
+def _risk_table(data: Lifetimes) -> RiskTable:
+    data = data.counted()
+    require_no_intervals(data, "delay_interval", "mle, with confint(method='profile')")
+    if data.has_entry:
+        raise DataError("delay_interval is not defined for data with late entry. Use mle.")
+    advice = "delay_interval counts events, so it needs frequencies."
+    refuse_rows(data.weights % 1 != 0, "weights is not whole", advice, data.index, data.weights)
+    refuse_above(MOST_AT_ONCE, data.n_events, "The number of events")
+    table = RiskTable(data)
+    if np.count_nonzero(table.events) < 3:
+        raise FitError(
+            "delay_interval needs at least three different event times. With fewer, all that can "
+            "be said is that the delay is before the first event."
+        )
+    return table
