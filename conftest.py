@@ -14,6 +14,14 @@ collect_ignore = [
 ]
 
 
+@pytest.fixture(autouse=True)
+def _numpy_warnings_stay_on():
+    import numpy as np  # only after the number of threads has been set
+
+    with np.errstate():  # lifelines turns some off for good, which would hide them from later tests
+        yield
+
+
 def pytest_collectstart(collector):
     # Only plain text is stored in a notebook, so nbval has nothing else to compare.
     if hasattr(collector, "skip_compare"):

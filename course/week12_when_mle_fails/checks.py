@@ -207,3 +207,37 @@ check.number(
         "Use each sample's estimated rate, not the true one.": 0.975,
     },
 )
+
+
+def pivot(a, log=np.log):
+    first, middle, last = log(np.array([210, 236, 705]) - a)
+    return (middle - first) / (last - first)
+
+
+def delay_with(r):
+    return optimize.bisect(lambda a: pivot(a) - r, 0, 210 - 1e-12)
+
+
+check.numbers(
+    "12.11a",
+    [pivot(0), pivot(200)],
+    mistakes={
+        "Take logarithms of the times since the trial delay. Without them the delay cancels.": [
+            pivot(a, log=np.positive) for a in (0, 200)
+        ],
+        "The shorter difference belongs in the numerator.": [1 / pivot(0), 1 / pivot(200)],
+    },
+)
+check.number(
+    "12.11b",
+    delay_with(0.23),
+    mistakes={
+        "This is the upper limit, or the first failure. The lower limit needs the lower "
+        "quantile.": delay_with(0.79)
+    },
+)
+check.choice(
+    "12.11c",
+    "no",
+    mistakes={"What is it that is exponential: the lifetime, or its cumulative hazard?": "yes"},
+)

@@ -111,6 +111,27 @@ def shape_tests(n, censoring, rng):
 
 
 def delay_intervals(n, shape, rng):
+    for censoring, record in (0, float), (0.3, float), (0.6, float), (0.3, np.ceil):
+        data = sl.simulate(sl.Weibull(shape, 100), n, censoring=censoring, seed=rng)
+        label = f"{censoring:.0%} censored" + ", whole days" * (record is np.ceil)
+        with suppress(sl.FitError):
+            with_delay, without = (
+                sl.delay_interval(
+                    sl.Lifetimes([*map(record, data.time + delay)], data.event), seed=rng
+                )
+                for delay in (300.4, 0)
+            )
+            yield f"Covers, {label}", covers(with_delay, 300.4)
+            yield f"False delay, {label}", without.lower > 0
+
+
+def false_bootstrap_delays(_, shape, rng):
+    times = sl.Weibull(shape, 100).sample(20, rng)
+    found = sl.bootstrap(sl.weighted_mle, times, family=sl.DelayedWeibull, replicates=199, seed=rng)
+    yield "False delay, `weighted_mle`, n = 20, complete", found.confint().lower["delay"] > 0
+
+
+def delay_bootstraps(n, shape, rng):
     dist = sl.DelayedWeibull(5, shape, 2)
     data = sl.simulate(dist, n, censoring=0.3, seed=rng)
     for estimator in FOUR:
@@ -157,10 +178,21 @@ INTERVALS = [exponential_intervals, weibull_intervals, curve_intervals, regressi
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replicates", type=int, default=2000, help="a tenth of it with a delay")
-    count = parser.parse_args().replicates
-    grid = list(product([20, 50, 200], [0, 0.3, 0.6]))
-    print_table("Coverage", [*INTERVALS, complete_intervals], grid, "{}, {:.0%}", count)
-    print_table("Size", [group_tests, shape_tests], grid, "{}, {:.0%}", count)
-    shapes = list(product([50], [0.5, 1, 1.5, 3]))
-    print_table("Bootstrap coverage", [delay_intervals], shapes, "shape {1}", max(count // 10, 1))
+    parser.add_argument("parts", nargs="*", help="regular, delay or bootstrap; by default all")
+    parser.add_argument("--replicates", type=int, default=2000, help="a tenth for the bootstrap")
+    options = parser.parse_args()
+    count, known = options.replicates, ["regular", "delay", "bootstrap"]
+    parts = options.parts or known
+    if not set(parts) <= set(known):
+        parser.error(f"choose from {', '.join(known)}")
+    if "regular" in parts:
+        grid = list(product([20, 50, 200], [0, 0.3, 0.6]))
+        print_table("Coverage", [*INTERVALS, complete_intervals], grid, "{}, {:.0%}", count)
+        print_table("Size", [group_tests, shape_tests], grid, "{}, {:.0%}", count)
+    if "delay" in parts:
+        grid = list(product([15, 25, 50], [0.5, 1, 2.5, 4]))
+        print_table("`delay_interval`", [delay_intervals], grid, "{}, {}", count)
+    if "bootstrap" in parts:
+        grid = list(product([50], [0.5, 1, 1.5, 3]))
+        experiments = [delay_bootstraps, false_bootstrap_delays]
+        print_table("Bootstrap", experiments, grid, "shape {1}", max(count // 10, 1))
