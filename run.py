@@ -5,7 +5,7 @@ python run.py test [pytest options]                 run every test
 python run.py book [--output DIR] [--no-solutions]  build the course as a web site
 python run.py tidy [PATH...]                        for authors: see docs/authoring.md
 python run.py benchmark [speed] [growth] [sliders]  measure the library beside its peers
-python run.py calibrate                             simulate the coverage of its intervals
+python run.py calibrate [PART...]                   simulate the coverage of its intervals
 """
 
 import hashlib

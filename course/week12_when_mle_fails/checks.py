@@ -225,19 +225,29 @@ check.numbers(
         "Take logarithms of the times since the trial delay. Without them the delay cancels.": [
             pivot(a, log=np.positive) for a in (0, 200)
         ],
+        "Subtract the logarithm for the first event, above and below the line.": [
+            np.log(236 - a) / np.log(705 - a) for a in (0, 200)
+        ],
         "The shorter difference belongs in the numerator.": [1 / pivot(0), 1 / pivot(200)],
     },
 )
-check.number(
+check.choice(
     "12.11b",
+    "0",
+    mistakes={"A delay is kept when its R lies between the two quantiles.": "200"},
+    options=["both", "neither"],
+)
+check.number(
+    "12.11c",
     delay_with(0.23),
     mistakes={
         "This is the upper limit, or the first failure. The lower limit needs the lower "
-        "quantile.": delay_with(0.79)
+        "quantile.": delay_with(0.79),
+        "The lower limit is 0 only if the test keeps that delay.": 0,
     },
 )
 check.choice(
-    "12.11c",
+    "12.11d",
     "no",
     mistakes={"What is it that is exponential: the lifetime, or its cumulative hazard?": "yes"},
 )

@@ -30,19 +30,28 @@ def starts_new_time(ordered: Array) -> Array:
     return first
 
 
-def recording_step(ordered: Array) -> float:
+def recording_step(ordered: Array, early: int) -> float:
     """How coarsely some sorted times, not all equal, seem to have been recorded; 0 if exactly.
 
-    It is the step of the grid on which they lie. Ties show rounding even where a change of unit
-    has blurred the grid, and then the step is taken as the smallest gap.
+    Without ties it is the step of the grid on which they lie. Ties show rounding even where the
+    grid is blurred, as by months or by late visits. The step is then the widest gap beside a tie,
+    of two times among the `early` first or of three anywhere; failing that, the smallest gap.
 
-    >>> recording_step(np.array([1.5, 3.0, 4.0, 9.5])), recording_step(np.array([1, 1, 4, 9]))
-    (0.5, 3.0)
+    >>> recording_step(np.array([1.5, 3.0, 4.0, 9.5]), 2)
+    0.5
+    >>> recording_step(np.array([60.0, 60, 90, 91, 120]), 2)
+    30.0
     """
-    gaps = np.sort(np.diff(ordered[starts_new_time(ordered)]))
-    tied = len(gaps) < len(ordered) - 1
+    starts = np.flatnonzero(starts_new_time(ordered))
+    gaps, counts = np.diff(ordered[starts]), np.diff(starts, append=len(ordered))
+    if counts.max() > 1:
+        tied = counts > np.where(starts < early, 1, 2)  # later on, a mere pair may be chance
+        step = float(gaps[tied[:-1] | tied[1:]].max(initial=gaps.min()))
+        # A first time of about one step is the first inspection, such as day 31 before day 59.
+        return max(step, float(ordered[0])) if ordered[0] < 1.25 * step else step
+    gaps = np.sort(gaps)[:100]
     for parts in range(1, 1001):  # a finer grid than this is as good as none
-        steps = gaps[:100] * parts / gaps[0]
-        if tied or (np.abs(steps - steps.round()) < 1e-5).all():
+        steps = gaps * parts / gaps[0]
+        if (np.abs(steps - steps.round()) < 1e-5).all():
             return float(gaps[0] / parts)
     return 0.0

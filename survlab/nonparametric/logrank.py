@@ -1,5 +1,6 @@
 """The log-rank test that several groups have the same hazard."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -117,6 +118,12 @@ def _refuse_second_sample(data: Lifetimes, groups: Any, bare: bool) -> None:
             f"groups holds {len(sizes)} different numbers in {len(data)} rows, so it looks like "
             f"times or measurements, not labels. {_TWO_SAMPLES} For a measurement, use cox. If "
             "the numbers really are labels, pass them as text."
+        )
+    if bare and len(sizes) > 4 and sizes.nunique() > 1:
+        warnings.warn(
+            f"The {len(sizes)} different numbers in groups are taken as labels. If they are, pass "
+            f"them as text to confirm it. If they are times: {_TWO_SAMPLES}",
+            stacklevel=3,
         )
 
 

@@ -38,8 +38,8 @@ def delay_interval(
     evidence of a delay. (0, 0) means that even 0 is too late, which casts doubt on the model.
 
     Times that are tied or lie on a grid, such as whole days, are taken to be rounded up, and the
-    interval widens to allow for that. If they were rounded to the nearest step, add half a step
-    to the upper limit. Right censoring is allowed, but late entry is not.
+    interval widens to allow for that. Add half a step to the upper limit if they were rounded to
+    the nearest, and a whole step if down. Right censoring is allowed, but late entry is not.
 
     >>> times = [310, 342, 353, 365, 383, 393, 403, 412, 451, 456]
     >>> [round(limit) for limit in delay_interval(times, seed=1)]
@@ -57,7 +57,7 @@ def delay_interval(
     low, high = np.quantile(ratio(*H), [tail, 1 - tail])
 
     # R is largest if the first and the last were rounded up, and smallest if the middle one was.
-    first, middle, last, step = t[0], t[k], t[-1], recording_step(t)
+    first, middle, last, step = t[0], t[k], t[-1], recording_step(t, k + 1)
     lower = _delay_at(low, first - step, middle, last - step)
     return Interval(lower, _delay_at(high, first, middle - step, last))
 
@@ -81,7 +81,8 @@ def _sum_of_gaps(n: Array, rng: np.random.Generator) -> Array:
     total = np.zeros(_DRAWS)
     for block in np.array_split(n, min(len(n), _MOST_TERMS)):
         mean, variance = np.sum(1 / block), np.sum(1 / block**2)
-        total += rng.gamma(mean**2 / variance, variance / mean, _DRAWS)
+        shape = round(mean**2 / variance, 9)  # exactly 1 for a single term, which is faster
+        total += rng.gamma(shape, mean / shape, _DRAWS)
     return total
 
 

@@ -114,10 +114,12 @@ def _plot(
 
             add_row(ax, table, curve.start or min(_origin(curve), 0), name, color)
 
-    if kind in ("survival", "cdf") and ax.get_autoscaley_on() and ax.get_yscale() == "linear":
-        ax.set_ylim(-0.02, 1.02)
-    elif ax.get_yscale() == "linear":
+    # Limits that are left automatic adapt if the axis is later made logarithmic.
+    if ax.get_yscale() == "linear":
         ax.update_datalim([(0, 0)], updatex=False)
+    if kind in ("survival", "cdf"):
+        ax.update_datalim([(0, 1)], updatex=False)
+        ax.set_ymargin(0.02)
     label_axes(ax, "Time" if ax.dataLim.x0 >= 0 else "Value", title)
     return ax
 

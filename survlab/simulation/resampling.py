@@ -92,8 +92,8 @@ def bootstrap(
 
     With `resample="rows"`, each imitation draws n rows of the data with replacement. With "model",
     it draws lifetimes from the fitted distribution, and censoring times from the Kaplan-Meier
-    estimate of theirs. "auto" is "model" for a delayed family, since resampled rows never come
-    before the first event and so say nothing of what lies there; otherwise it is "rows".
+    estimate of theirs. "auto" is "model" if the estimator returns the fit of a delayed family,
+    since resampled rows never come before the first event; otherwise it is "rows".
 
     >>> from survlab import Exponential, mle
     >>> result = bootstrap(mle, [1, 2, 3, 5, 8], family=Exponential, seed=1)

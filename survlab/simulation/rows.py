@@ -13,11 +13,17 @@ from survlab.errors import DataError
 from survlab.inference.estimate import named_values
 from survlab.results import Array
 
+_ADVICE = (
+    "stays in its old order while the rows are drawn. Pass it as covariates=, and the estimator "
+    "gets both: bootstrap(sl.cox, data, covariates=X), or bootstrap(lambda data, groups: ..., "
+    "data, covariates=groups)."
+)
+
 
 class Rows:
     """The data and any covariates, handed out in the types in which they came in.
 
-    Lifetimes carry the labels of their rows (or else their positions) in `index`.
+    Lifetimes keep the labels of their rows, if they have any, in `index`.
 
     >>> Rows([10, 20, 30], ["a", "b", "c"]).take(np.array([2, 2, 0]))
     (array([30., 30., 10.]), array(['c', 'c', 'a'], dtype='<U1'))
@@ -36,15 +42,15 @@ class Rows:
                     f"covariates must have a row for each of the {len(self.data)} rows of the "
                     f"data; got shape {np.shape(column)}."
                 )
-        index = pd.RangeIndex(len(self.data)) if index is None else index
-        self._index = index.rename(DRAWN) if index.names == [None] else index
+        self._index = index.rename(DRAWN) if index is not None and index.names == [None] else index
 
     def take(self, chosen: Array | slice, weights: Array | None = None) -> tuple[Any, ...]:
         """The estimator's arguments for the chosen rows, with new weights if any are given."""
         data, more = self.data, () if self.covariates is None else (self.covariates,)
         weights = data.weights[chosen] if weights is None else weights
         columns = data.lower[chosen], data.upper[chosen], data.entry[chosen]
-        sample = Lifetimes._unchecked(*columns, weights, self._index[chosen])
+        index = None if self._index is None else self._index[chosen]
+        sample = Lifetimes._unchecked(*columns, weights, index)
         return np.array(sample) if self.plain_numbers else sample, *(_take(x, chosen) for x in more)
 
     def resamples(
@@ -67,8 +73,8 @@ class Rows:
     def refuse_columns_left_behind(self, estimator: Callable[..., Any]) -> None:
         """Refuse an estimator that pairs the rows with a column which is not drawn with them.
 
-        Such an estimator fails when it gets one row too many, and changes its answer when the
-        rows are shuffled. Either alone may be innocent: a fixed size, or its own random numbers.
+        Such an estimator changes its answer when the rows are shuffled. So does one that draws
+        random numbers with a fixed seed, but that one does not fail on a row too many.
         """
 
         def answer(chosen: Array) -> Array | None:
@@ -79,17 +85,34 @@ class Rows:
                 return None
 
         everyone, rng = np.arange(len(self.data)), np.random.default_rng(0)
-        if answer(np.append(everyone, 0)) is not None or (original := answer(everyone)) is None:
+        original, resampled = answer(everyone), answer(rng.choice(everyone, len(everyone)))
+        if original is None:
             return
-        for _ in range(5):  # one shuffle of a few rows may change nothing
-            shuffled = answer(rng.permutation(everyone))
-            if shuffled is None or not np.allclose(shuffled, original, 1e-6, 0, equal_nan=True):
+        # An optimiser's last digits depend on the order too, but far less than on the sample.
+        comparable = resampled is not None and resampled.shape == original.shape
+        with np.errstate(invalid="ignore"):
+            noise = (
+                1e-3 * np.nan_to_num(np.abs(resampled - original), posinf=0) if comparable else 0
+            )
+
+        def changes(chosen: Array) -> bool:
+            new = answer(chosen)
+            if new is None or new.shape != original.shape:
+                return True
+            return not np.allclose(new, original, 1e-6, noise + 1e-12, equal_nan=True)
+
+        # One shuffle of a few rows may change nothing.
+        if any(changes(rng.permutation(everyone)) for _ in range(3)):
+            if answer(np.append(everyone, 0)) is None:
                 raise DataError(
                     "The estimator uses a column from outside the data, such as covariates or "
-                    "groups, which stays in its old order while the rows are drawn. Pass it as "
-                    "covariates=, and the estimator gets both: bootstrap(sl.cox, data, "
-                    "covariates=X), or bootstrap(lambda data, groups: ..., data, "
-                    "covariates=groups)."
+                    f"groups, which {_ADVICE}"
+                )
+            if not changes(everyone):  # or it is simply random
+                warnings.warn(
+                    "The estimator's answer depends on the order of the rows. If it picks groups "
+                    f"or covariates by position, the limits are wrong, since that column {_ADVICE}",
+                    stacklevel=2,
                 )
 
 

@@ -250,3 +250,8 @@ def test_a_likely_slip_in_text_is_kept_with_a_warning(cells, message, save):
     with pytest.warns(UserWarning, match=message):
         table = sl.read_table(save("t,x\n" + "".join(f"1,{cell}\n" for cell in cells)))
     assert table.x.tolist() == cells
+
+
+def test_a_unit_after_every_time_does_not_make_a_second_column(tmp_path):
+    (tmp_path / "a.csv").write_text("Survival time\n6 days\n7 days\n", encoding="utf-8")
+    assert sl.read_table(tmp_path / "a.csv")["survival time"].tolist() == ["6 days", "7 days"]

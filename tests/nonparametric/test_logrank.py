@@ -113,6 +113,12 @@ def test_a_second_sample_is_not_taken_for_labels(a, b):
         sl.logrank(a, b)
 
 
+def test_a_second_sample_in_a_few_whole_units_is_queried():
+    a, b = np.sort(np.random.default_rng(1).integers(1, 13, (2, 200)))
+    with pytest.warns(UserWarning, match="For two samples a and b"):
+        sl.logrank(a, b)
+
+
 def test_many_labels_are_still_labels():
     lung = sl.load_dataset("lung").dropna(subset=["institution"])
     assert sl.logrank(sl.Lifetimes(lung.days, lung.died), lung.institution).df == 17

@@ -105,6 +105,13 @@ def test_nothing_in_the_at_risk_rows_overlaps(ax, lung, weight, limits):
     )
 
 
+def test_the_probability_axis_adapts_to_a_later_change_of_scale(ax, data):
+    km = sl.kaplan_meier(data)
+    assert_allclose(sl.plot_survival(km, band=False, ax=ax).get_ylim(), [-0.02, 1.02])
+    ax.set_yscale("log")
+    assert_allclose(ax.get_ylim(), [km.survival.min(), 1], rtol=0.1)
+
+
 def test_labels_stay_text(ax):
     km = sl.kaplan_meier([1, 2])
     sl.plot_survival({"_a": km, r"$\nonsense$": km, 0: km}, at_risk=True, ax=ax)

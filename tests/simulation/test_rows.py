@@ -30,7 +30,6 @@ def test_every_way_of_keeping_the_rows_together_agrees(weights, index):
     for covariates in table[["sex"]], table.sex, {"sex": list(table.sex)}:
         assert_allclose(few(sl.cox, data, covariates=covariates).replicates, expected)
     bare = sl.Lifetimes(data.time, data.event, weights=weights)
-    assert_allclose(few(lambda d: sl.cox(d, {"x": MALE[d.index]}), bare).replicates, expected)
     assert_allclose(
         few(lambda d, x: sl.cox(d, {"x": x}), bare, covariates=MALE).replicates, expected
     )
@@ -67,7 +66,7 @@ def test_a_column_left_behind_is_refused(estimator, data):
 @pytest.mark.parametrize(
     "estimator",
     [
-        lambda d: sl.bootstrap(np.mean, d.time, replicates=5, seed=1).se,
+        lambda d: sl.bootstrap(np.mean, d.time, replicates=5).se,
         lambda d: np.sort(d.time) @ np.linspace(0, 1, 228),
         lambda d: d[pd.Series(d.time) > 100].time_at_risk,
         lambda d: d.time.mean() - sl.kaplan_meier(DATA).median(),
@@ -76,6 +75,27 @@ def test_a_column_left_behind_is_refused(estimator, data):
 def test_innocent_estimators_are_not_refused(estimator):
     result = few(estimator, DATA)
     assert result.failures == 0 and result.se.item() > 0
+
+
+@pytest.mark.parametrize(
+    "estimator",
+    [
+        lambda d: d[:100].time_at_risk - d[100:].time_at_risk,
+        lambda d: sl.kaplan_meier(d[np.flatnonzero(MALE)]).sf(365),
+        lambda d: pd.Series(d.time).corr(LUNG.age),
+        lambda d: sl.bootstrap(np.mean, d.time, replicates=5, seed=1).se,  # innocent, so no error
+    ],
+)
+def test_any_other_use_of_the_order_is_queried(estimator):
+    with pytest.warns(UserWarning, match="order of the rows.*covariates=X"):
+        few(estimator, DATA)
+
+
+def test_positions_are_never_passed_off_as_labels():
+    table = LUNG.sort_values("age")
+    bare = sl.Lifetimes(table.days.to_numpy(), table.died.to_numpy())
+    with pytest.raises(KeyError):
+        few(lambda d: sl.cox(d, table[["sex"]].loc[d.index]), bare)
 
 
 def test_a_resample_without_the_reference_level_is_a_failure():

@@ -122,6 +122,10 @@ def _is_one_column(header: str, data: list[str], wanted: Sequence[str]) -> bool:
         return header[0] not in ' "' or not _numbered(rows)
     if key(header).lstrip("#") in {key(name).lstrip("#") for name in wanted}:
         return True
+    units = {tuple(_WORD.findall(text)[1:]) for text in data}
+    unit = units.pop() if len(units) == 1 < len(data) else ()
+    if len(unit) == 1 and not (_values(unit) or wanted):
+        return True  # 6 days, 7 days
     if not all(is_value(tidy(text)) for text in several):
         return False
     fits = all(len(_WORD.findall(text)) == len(names) for text in data)
