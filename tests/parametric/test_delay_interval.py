@@ -49,9 +49,10 @@ def test_order_unit_weights_and_a_shift(seed, unit, rounded):
         np.ceil,
         lambda t: np.round(5 * np.ceil(t / 5) / 30.4375, 2),
         lambda t: 30 * np.ceil(t / 30) + np.arange(40) % 3,
+        lambda t: np.where(np.arange(40) < 4, np.ceil(t), 30 * np.ceil(t / 30)),
         lambda t: np.ceil(30.4375 * np.ceil(t / 30.4375)),
     ],
-    ids=["days", "days as months", "late visits", "months as days"],
+    ids=["days", "days as months", "late visits", "some to the day", "months as days"],
 )
 def test_rounding_does_not_invent_a_delay(shape, record):
     rng = np.random.default_rng(1)
