@@ -50,8 +50,6 @@ def recording_step(ordered: Array, early: int) -> float:
         # A first time of about one step is the first inspection, such as day 31 before day 59.
         return max(step, float(ordered[0])) if ordered[0] < 1.25 * step else step
     gaps = np.sort(gaps)[:100]
-    for parts in range(1, 1001):  # a finer grid than this is as good as none
-        steps = gaps * parts / gaps[0]
-        if (np.abs(steps - steps.round()) < 1e-5).all():
-            return float(gaps[0] / parts)
-    return 0.0
+    candidates = gaps[0] / np.arange(1, 1001)  # a finer grid than this is as good as none
+    steps = gaps / candidates[:, None]
+    return float(candidates[(np.abs(steps - steps.round()) < 1e-5).all(axis=1)].max(initial=0))
