@@ -271,6 +271,18 @@ def require_no_intervals(data: Lifetimes, estimator: str, instead: str) -> None:
         )
 
 
+def require_no_entry(data: Lifetimes, estimator: str, instead: str) -> None:
+    """Refuse late entry, and name the estimator that allows for it."""
+    if data.counted().has_entry:
+        raise DataError(f"{estimator} is not defined for data with late entry. Use {instead}.")
+
+
+def require_frequencies(data: Lifetimes, reason: str) -> None:
+    """Refuse weights that are not whole numbers, and say why they must be."""
+    advice = f"{reason}, so it needs frequencies."
+    refuse_rows(data.weights % 1 != 0, "weights is not whole", advice, data.index, data.weights)
+
+
 def _common_length(**columns: Any) -> int:
     (first, values), *others = columns.items()
     rows = len(as_column(values, first))

@@ -4,11 +4,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from survlab.data.columns import refuse_rows
-from survlab.data.lifetimes import Lifetimes, as_lifetimes, require_no_intervals
+from survlab.data.lifetimes import (
+    Lifetimes,
+    as_lifetimes,
+    require_frequencies,
+    require_no_entry,
+    require_no_intervals,
+)
 from survlab.data.numbers import MOST_AT_ONCE, refuse_above
 from survlab.data.ties import recording_step
-from survlab.errors import DataError, FitError
+from survlab.errors import FitError
 from survlab.inference.estimate import as_level
 from survlab.nonparametric.risk_table import RiskTable
 from survlab.nonparametric.step_curve import Interval
@@ -89,10 +94,8 @@ def _sum_of_gaps(n: Array, rng: np.random.Generator) -> Array:
 def _risk_table(data: Lifetimes) -> RiskTable:
     data = data.counted()
     require_no_intervals(data, "delay_interval", "mle, with confint(method='profile')")
-    if data.has_entry:
-        raise DataError("delay_interval is not defined for data with late entry. Use mle.")
-    advice = "delay_interval counts events, so it needs frequencies."
-    refuse_rows(data.weights % 1 != 0, "weights is not whole", advice, data.index, data.weights)
+    require_no_entry(data, "delay_interval", "mle")
+    require_frequencies(data, "delay_interval counts events")
     refuse_above(MOST_AT_ONCE, data.n_events, "The number of events")
     table = RiskTable(data)
     if np.count_nonzero(table.events) < 3:

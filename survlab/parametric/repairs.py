@@ -6,13 +6,17 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from survlab.data.columns import refuse_rows
-from survlab.data.lifetimes import Lifetimes, require_no_intervals
+from survlab.data.lifetimes import (
+    Lifetimes,
+    require_frequencies,
+    require_no_entry,
+    require_no_intervals,
+)
 from survlab.distributions.base import Distribution
 from survlab.distributions.delayed import DelayedExponential, DelayedWeibull
 from survlab.distributions.lifetime import LifetimeDistribution
 from survlab.distributions.loglik import likelihood_of, log_likelihood
-from survlab.errors import DataError, FitError
+from survlab.errors import FitError
 from survlab.inference.fit import Fit
 from survlab.inference.maximize import Maximum
 from survlab.parametric import spacings, weighted
@@ -86,10 +90,8 @@ def solver(estimator: str, family: type[Distribution]) -> Callable[[Samples], So
 def _fit(family: type[Distribution], data: Lifetimes | ArrayLike, name: str, method: str) -> Fit:
     data = data_to_fit(family, data)
     require_no_intervals(data.counted(), name, "mle")
-    if data.counted().has_entry:
-        raise DataError(f"{name} is not defined for data with late entry. Use mle.")
-    advice = f"{name} counts events, so it needs frequencies."
-    refuse_rows(data.weights % 1 != 0, "weights is not whole", advice, data.index, data.weights)
+    require_no_entry(data, name, "mle")
+    require_frequencies(data, f"{name} counts events")
 
     with np.errstate(all="ignore"):
         if solve := solver(name, family):

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from survlab.data.columns import refuse_rows
-from survlab.data.lifetimes import Lifetimes
+from survlab.data.lifetimes import Lifetimes, require_frequencies
 from survlab.data.numbers import MOST_AT_ONCE, refuse_above
 from survlab.distributions.base import Distribution
 from survlab.distributions.delayed import Delayed, DelayedWeibull
@@ -103,8 +102,7 @@ def bootstrap(
     check_choice("resample", resample, "auto", "rows", "model")
     source, rng = Rows(data, covariates), np.random.default_rng(seed)
     rows, alone = source.data.counted(), covariates is None
-    advice = "The bootstrap draws individuals, so it needs frequencies."
-    refuse_rows(rows.weights % 1 != 0, "weights is not whole", advice, rows.index, rows.weights)
+    require_frequencies(rows, "The bootstrap draws individuals")
     refuse_above(10**15, rows.n, "The sum of the weights")
     count = as_replicates(replicates, len(rows))
     apply = Estimator(estimator, family, with_covariates=not alone)
