@@ -9,6 +9,7 @@ dependencies:
   - pandas>=2.2.2
   - openpyxl>=3.1
   - charset-normalizer>=3.3
+  - cloudpickle>=3
   - tqdm>=4.66
   - matplotlib>=3.10.7
   - ipywidgets>=8.1,<9

@@ -1,151 +1,21 @@
-"""Survival analysis for the survlab course. Use it as `import survlab as sl`."""
+"""Survival analysis for the survlab course. Use it as `import survlab as sl`.
 
-from survlab.data import (
-    Lifetimes,
-    describe_dataset,
-    list_datasets,
-    load_dataset,
-    read_lifetimes,
-    read_table,
-)
-from survlab.distributions import (
-    DelayedExponential,
-    DelayedWeibull,
-    Exponential,
-    Gamma,
-    Gompertz,
-    LogLogistic,
-    LogNormal,
-    Makeham,
-    Normal,
-    Poisson,
-    Weibull,
-    from_hazard,
-    hessian,
-    log_likelihood,
-    score,
-)
+`sl.kaplan_meier??` in a notebook shows an estimator with its formula. Each folder lists its own
+public names.
+"""
+
+# ruff: noqa: F403
+from survlab import data, distributions, inference, nonparametric, parametric, plotting, simulation
+from survlab.data import *
+from survlab.distributions import *
 from survlab.errors import DataError, FitError
-from survlab.inference import (
-    Estimate,
-    Fit,
-    HypothesisTest,
-    delta_method,
-    likelihood_ratio_test,
-    profile_likelihood,
-    score_test,
-    wald_test,
-)
-from survlab.nonparametric import cox, ecdf, kaplan_meier, logrank, nelson_aalen, turnbull
-from survlab.parametric import (
-    AFTFit,
-    aft,
-    check_derivatives,
-    corrected_mle,
-    cousineau_weights,
-    cox_snell_residuals,
-    delay_interval,
-    martingale_residuals,
-    max_spacing,
-    maximize_likelihood,
-    method_of_moments,
-    mle,
-    weighted_mle,
-)
-from survlab.plotting import (
-    plot_cdf,
-    plot_cox_snell,
-    plot_cumulative_hazard,
-    plot_hazard,
-    plot_likelihood_surface,
-    plot_martingale,
-    plot_profile,
-    plot_sampling_distribution,
-    plot_schoenfeld,
-    plot_survival,
-    style,
-    use_style,
-)
-from survlab.simulation import (
-    Bootstrap,
-    Replicates,
-    bootstrap,
-    censoring_limit,
-    sampling_distribution,
-    simulate,
-    simulate_arrays,
-)
+from survlab.inference import *
+from survlab.nonparametric import *
+from survlab.parametric import *
+from survlab.plotting import *
+from survlab.simulation import *
 from survlab.teaching import explore
 
-__all__ = [
-    "AFTFit",
-    "Bootstrap",
-    "DataError",
-    "DelayedExponential",
-    "DelayedWeibull",
-    "Estimate",
-    "Exponential",
-    "Fit",
-    "FitError",
-    "Gamma",
-    "Gompertz",
-    "HypothesisTest",
-    "Lifetimes",
-    "LogLogistic",
-    "LogNormal",
-    "Makeham",
-    "Normal",
-    "Poisson",
-    "Replicates",
-    "Weibull",
-    "aft",
-    "bootstrap",
-    "censoring_limit",
-    "check_derivatives",
-    "corrected_mle",
-    "cousineau_weights",
-    "cox",
-    "cox_snell_residuals",
-    "delay_interval",
-    "delta_method",
-    "describe_dataset",
-    "ecdf",
-    "explore",
-    "from_hazard",
-    "hessian",
-    "kaplan_meier",
-    "likelihood_ratio_test",
-    "list_datasets",
-    "load_dataset",
-    "log_likelihood",
-    "logrank",
-    "martingale_residuals",
-    "max_spacing",
-    "maximize_likelihood",
-    "method_of_moments",
-    "mle",
-    "nelson_aalen",
-    "plot_cdf",
-    "plot_cox_snell",
-    "plot_cumulative_hazard",
-    "plot_hazard",
-    "plot_likelihood_surface",
-    "plot_martingale",
-    "plot_profile",
-    "plot_sampling_distribution",
-    "plot_schoenfeld",
-    "plot_survival",
-    "profile_likelihood",
-    "read_lifetimes",
-    "read_table",
-    "sampling_distribution",
-    "score",
-    "score_test",
-    "simulate",
-    "simulate_arrays",
-    "style",
-    "turnbull",
-    "use_style",
-    "wald_test",
-    "weighted_mle",
-]
+_FOLDERS = data, distributions, inference, nonparametric, parametric, plotting, simulation
+__all__ = ["DataError", "FitError", "explore"]
+__all__ += sorted({name for folder in _FOLDERS for name in folder.__all__})

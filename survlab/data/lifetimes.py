@@ -93,20 +93,6 @@ class Lifetimes(Result):
         data._check_and_store(low, np.where(is_before(low, high), high, low), entry, weights, index)
         return data
 
-    @classmethod
-    def _unchecked(
-        cls,
-        lower: Array,
-        upper: Array,
-        entry: Array | None = None,
-        weights: Array | None = None,
-        index: pd.Index | None = None,
-    ) -> Self:
-        """Wrap arrays that survlab itself made, or has already checked."""
-        data = cls.__new__(cls)
-        data._store(lower, upper, entry, weights, index)
-        return data
-
     def _check_and_store(
         self, lower: Array, upper: Array, entry: Any, weights: Any, index: pd.Index | None
     ) -> None:
@@ -130,22 +116,11 @@ class Lifetimes(Result):
             entry = np.where(is_before(entry, lower), entry, lower)
         self._store(lower, upper, entry, weights, index)
 
-    def _store(
-        self,
-        lower: Array,
-        upper: Array,
-        entry: Array | None,
-        weights: Array | None,
-        index: pd.Index | None,
-    ) -> None:
-        self._set(
-            lower=lower,
-            upper=upper,
-            event=lower == upper,
-            entry=np.zeros(len(lower)) if entry is None else entry,
-            weights=np.ones(len(lower)) if weights is None else weights,
-            index=index,
-        )
+    def _store(self, lower: Array, upper: Array, entry: Any, weights: Any, index: Any) -> None:
+        entry = np.zeros(len(lower)) if entry is None else entry
+        weights = np.ones(len(lower)) if weights is None else weights
+        self._set(lower=lower, upper=upper, event=lower == upper)
+        self._set(entry=entry, weights=weights, index=index)
 
     @property
     def time(self) -> Array:
@@ -217,13 +192,10 @@ class Lifetimes(Result):
             rows = as_selection(rows, self.index, len(self))
         if not self.weights[rows].any():
             raise DataError("The selection holds no observations. Check the condition.")
-        return self._unchecked(
-            self.lower[rows],
-            self.upper[rows],
-            self.entry[rows],
-            self.weights[rows],
-            None if self.index is None else self.index[rows],
-        )
+        data, index = type(self).__new__(type(self)), self.index
+        columns = self.lower[rows], self.upper[rows], self.entry[rows], self.weights[rows]
+        data._store(*columns, None if index is None else index[rows])
+        return data
 
     def _summary(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
         censored = self.n - self.n_events
@@ -247,7 +219,16 @@ def as_lifetimes(data: Lifetimes | ArrayLike, *, allow_negative: bool = False) -
     index = shared_index(values=data)
     values = as_numbers(data, "The sample", index)
     refuse_rows(np.isinf(values), "The sample is infinite", "It must be finite.", index)
-    return Lifetimes._unchecked(values, values, index=index)
+    return unchecked_lifetimes(values, values, index=index)
+
+
+def unchecked_lifetimes(
+    lower: Array, upper: Array, entry: Any = None, weights: Any = None, index: Any = None
+) -> Lifetimes:
+    """Wrap arrays that survlab itself made, or has already checked."""
+    data = Lifetimes.__new__(Lifetimes)
+    data._store(lower, upper, entry, weights, index)
+    return data
 
 
 def require_complete(data: Lifetimes, estimator: str, instead: str) -> None:

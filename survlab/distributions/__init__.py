@@ -12,7 +12,8 @@ from survlab.distributions.families import (
     Weibull,
 )
 from survlab.distributions.hazard import from_hazard
-from survlab.distributions.loglik import hessian, log_likelihood, score
+from survlab.distributions.information import hessian, score
+from survlab.distributions.likelihood import log_likelihood
 
 __all__ = [
     "DelayedExponential",

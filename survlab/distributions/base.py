@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
 from functools import cache
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -50,13 +50,6 @@ class Distribution:
     def parameter_names(cls) -> tuple[str, ...]:
         """The names of the family's parameters, in order."""
         return tuple(field.name for field in fields(cls))
-
-    @classmethod
-    def _unchecked(cls, values: Iterable[Any]) -> Self:
-        """A member made without checks: for a search, or with arrays as parameters."""
-        member = cls.__new__(cls)
-        member.__dict__.update(zip(cls.parameter_names(), values, strict=True))
-        return member
 
     @property
     def params(self) -> dict[str, float]:
@@ -135,6 +128,28 @@ class Distribution:
     def _other_starts(cls, mean: float, last: float) -> list[tuple[float, ...]]:
         """More starts, if the likelihood can have several peaks. `last` is the latest time."""
         return []
+
+
+Member = TypeVar("Member", bound=Distribution)
+
+
+def member_of(family: type[Member], theta: Iterable[Any]) -> Member:
+    """A member made without checks: for a search, or with arrays as parameters."""
+    member = family.__new__(family)
+    member.__dict__.update(zip(family.parameter_names(), theta, strict=True))
+    return member
+
+
+def moment(family: type[Distribution], theta: Iterable[Any], j: int) -> Any:
+    """E[X^j] at the parameters theta."""
+    return member_of(family, theta)._moment(j)
+
+
+def starting_values(
+    family: type[Distribution], mean: float, last: float | None = None
+) -> list[tuple[float, ...]]:
+    """Where a search begins for data with about this mean; with the `last` time, every start."""
+    return [family._start(mean), *([] if last is None else family._other_starts(mean, last))]
 
 
 def evaluate(formula: Callable[[Array], Array], t: ArrayLike) -> Any:

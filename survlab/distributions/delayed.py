@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from survlab.distributions.base import member_of
 from survlab.distributions.families import Exponential, Weibull
 from survlab.distributions.lifetime import LifetimeDistribution
 from survlab.results import Array
@@ -27,7 +28,7 @@ class Delayed(LifetimeDistribution):
 
     @property
     def _after(self) -> Exponential | Weibull:
-        return self.undelayed._unchecked(list(self.params.values())[1:])
+        return member_of(self.undelayed, list(self.params.values())[1:])
 
     def var(self) -> float:
         """The variance, which the delay does not change."""
@@ -86,3 +87,8 @@ class DelayedWeibull(Delayed):
     scale: float
     undelayed = Weibull
     neutral = {"delay": 0.0, "shape": 1.0}
+
+
+def without_delay(dist: LifetimeDistribution) -> LifetimeDistribution:
+    """The distribution of the time since the delay, if there is one."""
+    return dist._after if isinstance(dist, Delayed) else dist

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from survlab.distributions.base import member_of
 from survlab.distributions.lifetime import LifetimeDistribution
 from survlab.results import Array
 
@@ -151,7 +152,7 @@ class Makeham(LifetimeDistribution):
 
     @property
     def _ageing(self) -> Gompertz:
-        return Gompertz._unchecked([self.rate, self.growth])
+        return member_of(Gompertz, [self.rate, self.growth])
 
     def _log_hazard(self, t: Array) -> Array:
         return np.log(self.constant + self.rate * np.exp(self.growth * t))
@@ -268,11 +269,11 @@ class Gamma(LifetimeDistribution):
         H = -np.log(special.gammaincc(a, x))
         early, late = H < 0.01, (H > 600) & np.isfinite(x)
         H[early] = -np.log1p(-special.gammainc(a, x[early]))
-        # Where S underflows, use the first terms of its continued fraction.
-        x, fraction = x[late], 0.0
-        for j in range(20 * bool(late.any()), 0, -1):
-            fraction = j * (a - j) / (x + 2 * j + 1 - a + fraction)
-        H[late] = x - a * np.log(x) + special.gammaln(a) + np.log(x + 1 - a + fraction)
+        if late.any():  # S underflows, so use twenty terms of its continued fraction
+            x, fraction = x[late], 0.0
+            for j in range(20, 0, -1):
+                fraction = j * (a - j) / (x + 2 * j + 1 - a + fraction)
+            H[late] = x - a * np.log(x) + special.gammaln(a) + np.log(x + 1 - a + fraction)
         return H
 
     def _quantile(self, p: Array) -> Array:

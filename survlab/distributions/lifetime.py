@@ -4,11 +4,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize.elementwise import find_root
 
+from survlab._solvers.quadrature import integrate
+from survlab._solvers.roots import bracket, invert
 from survlab.data.numbers import as_floats
 from survlab.distributions.base import Distribution, evaluate
-from survlab.distributions.quadrature import integrate
 from survlab.results import Array
 
 
@@ -63,54 +63,12 @@ class LifetimeDistribution(Distribution):
             lambda u: np.exp(self._log_hazard(u)), np.where(endless, 0, t), self.breakpoints
         )
         if endless.any():
-            reached = self._bracket(800)[1]  # exp(-800) is 0 in floating point
+            reached = bracket(self._cumulative_hazard, 800)[1]  # exp(-800) is 0 in floating point
             H[endless] = reached if reached < 800 else np.inf
         return H
 
     def _inverse_cumulative_hazard(self, H: Array) -> Array:
-        """The time at which the cumulative hazard reaches H: bracket on a grid, then solve."""
-        result = np.where(H > 0, np.inf, 0.0)
-        wanted = (H > 0) & np.isfinite(H)
-        if not wanted.any():
-            return result
-        high, reached = self._bracket(H[wanted].max())
-        wanted &= reached >= H
-        if wanted.any():
-            low = self._bracket(H[wanted].min())[0] - 2
-            grid = np.linspace(low, high + 0.01, 200)
-            cell = np.searchsorted(self._cumulative_hazard(np.exp(grid)), H[wanted])
-            root = find_root(
-                lambda u, H: np.minimum(self._cumulative_hazard(np.exp(u)) / H, 1e6) - 1,
-                (grid[np.maximum(cell - 2, 0)], grid[np.minimum(cell + 1, 199)]),
-                args=(H[wanted],),
-                tolerances={"xatol": 1e-13, "fatol": 1e-13},
-            )
-            result[wanted] = np.where(cell > 0, np.exp(root.x), 0)
-        return result
-
-    def _bracket(self, target: float) -> tuple[float, float]:
-        """A log time just past the point where H reaches the target, and H there."""
-        low, high, reached, failure = -640.0, 640.0, None, None
-        u, stride = 0.0, 1.0
-        while high - low > 0.05:
-            try:  # the second time keeps the start of the axis in view when u is huge
-                H, error = float(self._cumulative_hazard(np.exp([u, min(u, 0)]))[0]), None
-            except ValueError as problem:  # a user's formula may overflow far beyond its use
-                H, error = np.inf, problem
-            if H < target:
-                low, reached = u, H if high == 640 else reached
-            else:
-                high, reached, failure = u, H, error
-            u = (
-                min(u + stride, (low + high) / 2)
-                if H < target
-                else max(u - stride, (low + high) / 2)
-            )
-            stride *= 2
-        if failure is not None:
-            raise failure
-        assert reached is not None
-        return high, reached
+        return invert(self._cumulative_hazard, H)
 
     def _area(self, tau: Array) -> Array:
         return integrate(lambda t: np.exp(-self._cumulative_hazard(t)), tau, self.breakpoints)
@@ -157,3 +115,8 @@ class LifetimeDistribution(Distribution):
 
     def _quantile(self, p: Array) -> Array:
         return self.origin + self._inverse_cumulative_hazard(-np.log1p(-p))
+
+
+def log_density(dist: Distribution, t: Array) -> Array:
+    """log f(t), even where f itself would round to 0."""
+    return dist._log_density(t)

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from survlab.inference import derivatives
-from survlab.inference.estimate import Estimate, named_values
+from survlab._solvers import derivatives
+from survlab.inference.estimate import Estimate, arrays_of, log_limits, named_values
 from survlab.results import Array
 
 
@@ -17,10 +17,12 @@ def delta_method(
 ) -> Estimate:
     """The estimate of g(parameters), with covariance J V J'.
 
-    V is the covariance of the parameters, and J holds the derivatives of g at the estimate: a
-    row for each value of g, a column for each parameter. `g` receives the parameters by name and
-    returns a number (named "value"), an array or a dict. `jacobian`, called in the same way,
-    returns J; without it J is numerical.
+    For one value this is grad(g)' V grad(g), and with one parameter se(g) = |g'(theta)| se(theta).
+    V is the covariance of the parameters theta, and J holds the derivatives of g at the estimate:
+    a row for each value of g, a column for each parameter.
+
+    `g` receives the parameters by name and returns a number (named "value"), an array or a dict.
+    `jacobian`, called in the same way, returns J; without it J is numerical.
 
     >>> mean = delta_method(lambda rate: 1 / rate, Estimate({"rate": 0.5}, [[0.01]]))
     >>> print(mean.params["value"], mean.se["value"].round(6))
@@ -28,10 +30,55 @@ def delta_method(
     """
     if not isinstance(estimate, Estimate):
         raise TypeError("delta_method(g, estimate) needs a fit or an Estimate(params, cov).")
-    x, cov = estimate._values, estimate._cov
-    call = by_name(g, estimate.names)
+    theta, se, V = arrays_of(estimate)
+    names, values, change = _evaluate(_by_name(g, estimate.names), theta)
+    scale = np.where(np.isfinite(se), se, np.where(theta == 0, 1, np.abs(theta)))
+    if jacobian is None:
+        J = derivatives.checked_jacobian(change, theta, scale)
+    else:
+        J = _as_jacobian(_by_name(jacobian, estimate.names)(theta), (len(values), len(theta)))
+    _warn_of_zero_gradient(names, np.abs(J) @ scale, change, theta, scale)
+
+    # A parameter without a standard error spoils only the values that depend on it.
+    V, unknown = np.nan_to_num(V), (J[:, np.isnan(se)] != 0).any(axis=1)
+    cov = J @ V @ J.T
+    np.fill_diagonal(cov, np.maximum(np.diag(cov), 0))  # rounding may leave a variance below 0
+    cov[unknown, :] = cov[:, unknown] = np.nan
+    notes = estimate.notes if unknown.any() else ()
+    return Estimate._unchecked(names, values, (cov + cov.T) / 2, notes)
+
+
+def delta_covariance(J: Array, V: Array) -> Array:
+    """J V J' for a Jacobian that is known, or for each of many."""
+    return J @ V @ J.mT
+
+
+def delta_se(gradients: Array, V: Array) -> Array:
+    """The standard error for each row of gradients, without the covariances between rows."""
+    return np.sqrt(delta_covariance(gradients[:, None, :], V).ravel())
+
+
+def delta_band(g: Callable[[Array], Array], estimate: Estimate, z: float) -> tuple[Array, ...]:
+    """Pointwise limits for a positive curve g(theta), by the delta method for its logarithm.
+
+    There are none if the estimate has no standard errors.
+    """
+    theta, se, V = arrays_of(estimate)
+    if np.isnan(se).any() or not se.any():
+        return ()
+    free, curve = se > 0, g(theta)
+    scale = np.where(theta > 0, np.minimum(se, theta), se)  # so that no step passes 0
+    moves = np.eye(len(theta))[free]
+    J = derivatives.jacobian(
+        lambda u: np.log(g(theta + u @ moves)), np.zeros(len(moves)), scale[free]
+    )
+    return log_limits(curve, curve * delta_se(J, V[np.ix_(free, free)]), z)
+
+
+def _evaluate(g: derivatives.Function, theta: Array) -> tuple[Any, Array, derivatives.Function]:
+    """The names and values of g at the estimate, and its change from there as a function."""
     with np.errstate(all="ignore"):
-        names, values = named_values(call(x))
+        names, values = named_values(g(theta))
     if not np.isfinite(values).all():
         bad = int(np.argmin(np.isfinite(values)))
         raise ValueError(
@@ -39,39 +86,28 @@ def delta_method(
             "there and no standard error."
         )
 
-    def nearby(point: Array) -> Array:
+    def change(point: Array) -> Array:
         try:
             with np.errstate(all="ignore"):
-                return named_values(call(point))[1] - values
+                return named_values(g(point))[1] - values
         except (ValueError, ArithmeticError):  # outside the parameter space
             return np.full(len(values), np.nan)
 
-    se = estimate._se
-    scales = np.where(np.isfinite(se), se, np.where(x == 0, 1, np.abs(x)))
-    if jacobian is None:
-        J = np.column_stack([_partial(nearby, x, i, scales[i]) for i in range(len(x))])
-    else:
-        J = np.atleast_2d(np.asarray(by_name(jacobian, estimate.names)(x), dtype=float))
-        J = J.T if len(x) == 1 and J.shape[0] == 1 else J
-        if J.shape != (len(values), len(x)):
-            raise ValueError(
-                f"jacobian must have shape {(len(values), len(x))}: a row for each value of g, "
-                f"a column for each parameter. Got {J.shape}."
-            )
-    _warn_of_zero_gradient(names, np.abs(J) @ scales, nearby, x, scales)
-
-    # A parameter without a standard error spoils only the values that depend on it.
-    new_cov = J @ np.nan_to_num(cov) @ J.T
-    np.fill_diagonal(new_cov, np.maximum(np.diag(new_cov), 0))
-    unknown = (J[:, np.isnan(se)] != 0).any(axis=1)
-    new_cov[unknown, :] = new_cov[:, unknown] = np.nan
-    result = Estimate.__new__(Estimate)
-    notes = estimate.notes if unknown.any() else ()
-    result._set(names=names, _values=values, _cov=(new_cov + new_cov.T) / 2, notes=notes)
-    return result
+    return names, values, change
 
 
-def by_name(function: Callable[..., Any], names: tuple[Any, ...]) -> Callable[[Array], Any]:
+def _as_jacobian(given: Any, shape: tuple[int, int]) -> Array:
+    J = np.atleast_2d(np.asarray(given, dtype=float))
+    J = J.T if shape[1] == len(J) == 1 else J
+    if J.shape != shape:
+        raise ValueError(
+            f"jacobian must have shape {shape}: a row for each value of g, a column for each "
+            f"parameter. Got {J.shape}."
+        )
+    return J
+
+
+def _by_name(function: Callable[..., Any], names: tuple[Any, ...]) -> Callable[[Array], Any]:
     """Call a function of named parameters with an array. It need not take all of them."""
     if not all(isinstance(name, str) for name in names):
         return lambda x: function(*x)
@@ -94,27 +130,6 @@ def by_name(function: Callable[..., Any], names: tuple[Any, ...]) -> Callable[[A
     takes_all = any(a.kind is a.VAR_KEYWORD for a in arguments)
     used = [(i, n) for i, n in enumerate(names) if takes_all or n in [a.name for a in arguments]]
     return lambda x: function(**{name: x[i] for i, name in used})
-
-
-def _partial(f: derivatives.Function, x: Array, i: int, scale: float) -> Array:
-    """The derivative by parameter i. The step shrinks until two steps give the same answer."""
-    axis = np.eye(len(x))[i]
-    if scale == 0:  # a fixed parameter adds no variance
-        return f(x)
-    best, best_error, previous = None, np.inf, None
-    for step in scale * 0.1 ** np.arange(2, 12):
-        slope = derivatives.jacobian(lambda u: f(x + u * axis), np.zeros(1), np.array([step]))[:, 0]
-        if previous is not None:
-            size = np.maximum(np.abs(slope) + np.abs(previous), 1e-300)
-            error = np.max(np.abs(slope - previous) / size)
-            if error < best_error:
-                best, best_error = previous, error
-            if error < 1e-7:
-                break
-        previous = slope
-    if best is None:
-        raise ValueError("g is not defined on both sides of the estimate: it has no derivative.")
-    return best
 
 
 def _warn_of_zero_gradient(

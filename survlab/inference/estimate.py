@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,17 @@ def normal_quantile(level: float) -> float:
     1.96
     """
     return float(ndtri((1 + as_level(level)) / 2))
+
+
+def log_limits(estimate: Any, se: Any, z: float) -> tuple[Array, Array]:
+    """estimate * exp(-/+ z se / estimate): Wald limits for the logarithm, carried back.
+
+    >>> np.round(log_limits(2.0, 1.0, z=2), 3)
+    array([0.736, 5.437])
+    """
+    with np.errstate(all="ignore"):
+        factor = np.where((estimate > 0) & np.isfinite(estimate), np.exp(z * se / estimate), 1)
+        return estimate / factor, estimate * factor
 
 
 class Estimate(Result):
@@ -77,6 +88,13 @@ class Estimate(Result):
             raise DataError("cov is not a covariance matrix: it has a correlation beyond 1.")
         self._set(names=names, _values=values, _cov=matrix, notes=tuple(notes))
 
+    @classmethod
+    def _unchecked(cls, names: Any, values: Array, cov: Array, notes: Any, **more: Any) -> Self:
+        """From arrays that survlab itself made, which may hold NaN or inf."""
+        estimate = cls.__new__(cls)
+        estimate._set(names=names, _values=values, _cov=cov, notes=tuple(notes), **more)
+        return estimate
+
     @property
     def params(self) -> pd.Series:
         """The estimates, by name."""
@@ -103,20 +121,18 @@ class Estimate(Result):
         interval for the logarithm, carried back, so that a positive quantity stays positive.
         Quantities that are not positive have no logarithm, and keep the Wald interval.
         """
-        half_width = normal_quantile(level) * self._se[:, None] * [-1, 1]
-        limits = self._values[:, None] + half_width
+        theta, se, z = self._values, self._se, normal_quantile(level)
+        limits = np.array([theta - z * se, theta + z * se])
         if method == "log":
             positive = self._positive()
             if not positive.any():
                 raise ValueError("A log interval needs a positive quantity. Use method='wald'.")
-            values = self._values[positive, None]
-            with np.errstate(over="ignore"):
-                limits[positive] = values * np.exp(half_width[positive] / values)
+            limits = np.where(positive, log_limits(theta, se, z), limits)
         elif method != "wald":
             raise ValueError(
                 f"method must be 'wald' or 'log' (or 'profile', for a fit); got {method!r}."
             )
-        return self._limits(limits)
+        return self._limits(limits.T)
 
     def _positive(self) -> Array:
         return self._values > 0
@@ -131,6 +147,11 @@ class Estimate(Result):
 
     def _summary(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
         return "Estimate, with Wald limits", self.table(), self.notes
+
+
+def arrays_of(estimate: Estimate) -> tuple[Array, Array, Array]:
+    """`params`, `se` and `cov` without their labels, which is much quicker."""
+    return estimate._values, estimate._se, estimate._cov
 
 
 def named_values(result: Any) -> tuple[tuple[Any, ...], Array]:

@@ -1,18 +1,20 @@
 """A fitted model."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Self
 
+import cloudpickle
 import numpy as np
 import pandas as pd
 
+from survlab._solvers.newton import Maximum
+from survlab._solvers.objective import POSITIVE, Likelihood, WorkingScale
+from survlab._solvers.profile import limits_of_deviance, profile_loglik
+from survlab.data.covariates import Design
 from survlab.data.lifetimes import Lifetimes
 from survlab.data.numbers import as_floats
 from survlab.errors import DataError, FitError, check_choice
-from survlab.inference.estimate import Estimate
-from survlab.inference.likelihood import POSITIVE, Likelihood
-from survlab.inference.maximize import Maximum
-from survlab.inference.profile import profile_limits, profile_loglik
+from survlab.inference.estimate import Estimate, normal_quantile
 from survlab.results import Array
 
 MAXIMUM_LIKELIHOOD = "maximum likelihood"
@@ -35,6 +37,7 @@ class Fit(Estimate):
     distribution: Any
     _fixed: dict[str, float]
     _derivatives: dict[str, str]
+    _design: Design | None = None  # the covariates of a regression
 
     def __init__(
         self,
@@ -96,8 +99,9 @@ class Fit(Estimate):
             method = "wald"
         if method != "profile":
             return super().confint(level, method)
-        self._require_maximum("A profile interval")
-        return self._limits([profile_limits(self, name, level) for name in self.names])
+        require_maximum(self, "A profile interval")
+        z = normal_quantile(level)
+        return self._limits([_profile_limits(self, name, z, np.inf) for name in self.names])
 
     def cumulative_hazard_of_rows(self, t: Array) -> Array:
         """The fitted cumulative hazard of each row of the data, at that row's entry of t."""
@@ -114,12 +118,17 @@ class Fit(Estimate):
         undeclared = self.likelihood.neutral is None and not any(bounded)  # a user's own model
         return super()._positive() & (np.array(bounded, dtype=bool) | undeclared)
 
-    def _require_maximum(self, purpose: str) -> None:
-        if self.method != MAXIMUM_LIKELIHOOD:
-            raise FitError(
-                f"{purpose} needs a maximum likelihood fit, not one by {self.method}. "
-                "Use mle, or a bootstrap."
-            )
+    def __getstate__(self) -> bytes:
+        # The likelihood is a local function, which pickle alone cannot save.
+        return cloudpickle.dumps(self.__dict__)
+
+    def __setstate__(self, state: Any) -> None:
+        super().__setstate__(cloudpickle.loads(state))
+
+    def __deepcopy__(self, memo: object = None) -> Self:
+        return self  # it cannot be changed, and a user's likelihood may hold what cannot be copied
+
+    __copy__ = __deepcopy__
 
     def _summary(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
         heading = f"{self.model} by {self.method}"
@@ -135,27 +144,51 @@ class Fit(Estimate):
 
 
 def profile_likelihood(fit: Fit, name: str, values: Any = None) -> pd.Series:
-    """The profile log-likelihood: for each value of one parameter, the maximum over the others.
+    """l_prof(psi) = the maximum of l over the other parameters, with one held at psi.
 
-    Without `values`, 41 of them span the 99.9% profile interval.
+    The profile interval holds every psi with D(psi) = 2 [l(estimate) - l_prof(psi)] <= z^2.
+    Without `values` for psi, 41 of them span the 99.9% interval.
 
     >>> from survlab import Weibull, mle
     >>> profile_likelihood(mle(Weibull, [1, 2, 3, 5, 8]), "shape", [1.0, 1.6]).round(3).tolist()
     [-11.675, -10.956]
     """
-    fit._require_maximum("A profile likelihood")
+    require_maximum(fit, "A profile likelihood")
     fit.likelihood.free({name: 0})
     if values is None:
-        low, high = profile_limits(fit, name, 0.999, finite=True)
+        z = normal_quantile(0.999)
+        low, high = _profile_limits(fit, name, z, otherwise=z)
         if not low < high:
             raise FitError(f"{name!r} has no standard error to set a range by. Pass values=.")
         values = np.linspace(low, high, 41)
     grid = np.atleast_1d(as_floats(values, "values"))
     if np.isnan(grid).any():
         raise DataError("values must be numbers, and none may be missing (NaN).")
-    profile = profile_loglik(fit, name)
+    l_prof = profile_loglik(fit.likelihood, fit._values, fit.fixed, name)
     # Working outwards from the estimate lets each search start near its answer.
     order = np.argsort(np.abs(grid - fit.params[name]))
     heights = np.empty(len(grid))
-    heights[order] = [profile(value) for value in grid[order]]
+    heights[order] = [l_prof(psi) for psi in grid[order]]
     return pd.Series(heights, index=pd.Index(grid, name=name), name="loglik")
+
+
+def _profile_limits(fit: Fit, name: str, z: float, otherwise: float) -> list[float]:
+    """Where D reaches z^2 or, if it never does, the point `otherwise` standard errors away."""
+    i, theta = fit.names.index(name), fit._values
+    if not fit._se[i] > 0:  # fixed, or with no standard error because the theory does not hold
+        return [theta[i] + fit._se[i]] * 2
+    l_prof = profile_loglik(fit.likelihood, theta, fit.fixed, name)
+
+    def D(psi: float) -> float:
+        return 2 * (fit.loglik - l_prof(psi))
+
+    return limits_of_deviance(D, z, WorkingScale(fit.likelihood), theta, i, fit._se[i], otherwise)
+
+
+def require_maximum(fit: Fit, purpose: str) -> None:
+    """Refuse a fit that is not at the maximum of its likelihood."""
+    if fit.method != MAXIMUM_LIKELIHOOD:
+        raise FitError(
+            f"{purpose} needs a maximum likelihood fit, not one by {fit.method}. "
+            "Use mle, or a bootstrap."
+        )

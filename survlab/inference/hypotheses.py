@@ -5,19 +5,19 @@ the values that the null hypothesis gives to some of its parameters.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
+from survlab._solvers.newton import Maximum, NoMaximum, maximize
+from survlab._solvers.objective import REAL, natural_surface
+from survlab._solvers.stacks import inverse
 from survlab.data.lifetimes import Lifetimes
 from survlab.data.numbers import as_float
 from survlab.errors import DataError, FitError
-from survlab.inference.fit import Fit
-from survlab.inference.likelihood import REAL
-from survlab.inference.maximize import Maximum, NoMaximum, Surface, maximize
-from survlab.results import Array, Result
+from survlab.inference.fit import Fit, require_maximum
+from survlab.results import Result
 
 Null = Mapping[str, float]
 
@@ -61,7 +61,7 @@ class HypothesisTest(Result):
 
 
 def likelihood_ratio_test(restricted: Fit, full: Fit | Null) -> HypothesisTest:
-    """Twice the log-likelihood that the null hypothesis gives up: 2 (l_full - l_restricted).
+    """D = 2 (l_full - l_restricted): twice the log-likelihood that the null hypothesis gives up.
 
     Where you wrote the likelihood or the hazard yourself, it is for you to know that the
     restricted model is a special case of the full one.
@@ -76,13 +76,15 @@ def likelihood_ratio_test(restricted: Fit, full: Fit | Null) -> HypothesisTest:
         df = _extra_parameters(restricted, full)
         return HypothesisTest(name, 2 * (full.loglik - restricted.loglik), df)
     fit, null, under_null = _null_hypothesis(restricted, full)
-    return _result(name, 2 * (fit.loglik - under_null.loglik), fit, null)
+    D = 2 * (fit.loglik - under_null.loglik)
+    return _result(name, D, fit, null)
 
 
 def wald_test(restricted: Fit, full: Fit | Null) -> HypothesisTest:
-    """The squared distance of the estimate from the null values, d' V^-1 d.
+    """(theta - theta0)' V^-1 (theta - theta0): how far the estimate is from the null values.
 
-    d is the estimate minus the null value, for the parameters tested, and V is their covariance.
+    theta holds the estimates of the parameters tested, and V is their covariance. In a model with
+    one parameter, V^-1 is I_obs at the estimate.
 
     >>> from survlab import Exponential, mle
     >>> round(wald_test(mle(Exponential, [1, 2, 3, 2]), {"rate": 1}).statistic, 6)
@@ -90,40 +92,34 @@ def wald_test(restricted: Fit, full: Fit | Null) -> HypothesisTest:
     """
     fit, null, _ = _null_hypothesis(restricted, full)
     names = list(null)
-    distance = fit.params[names].to_numpy() - list(null.values())
-    cov = fit.cov.loc[names, names].to_numpy()
-    if np.isnan(cov).any():
+    theta, theta0 = fit.params[names].to_numpy(), np.array(list(null.values()))
+    V = fit.cov.loc[names, names].to_numpy()
+    if np.isnan(V).any():
         raise FitError(f"A Wald test needs standard errors. {' '.join(fit.notes)}")
-    return _result("Wald test", _quadratic_form(distance, cov), fit, null)
+    return _result("Wald test", (theta - theta0) @ inverse(V) @ (theta - theta0), fit, null)
 
 
 def score_test(restricted: Fit, full: Fit | Null) -> HypothesisTest:
-    """The squared slope of the full log-likelihood at the restricted estimate, U' I^-1 U.
+    """U' I_obs^-1 U: how steep the full log-likelihood is at the restricted estimate, theta0.
 
-    U is the score there, and I the observed information there.
+    U is the score there, and I_obs the observed information there.
 
     >>> from survlab import Exponential, mle
     >>> round(score_test(mle(Exponential, [1, 2, 3, 2]), {"rate": 1}).statistic, 6)
     4.0
     """
     fit, null, under_null = _null_hypothesis(restricted, full)
-    # Without bounds the derivatives are by the parameters themselves, not by their logarithms.
-    surface = Surface(replace(fit.likelihood.holding(fit.fixed), bounds={}))
+    theta0 = under_null.values[fit.likelihood.free(fit.fixed)]
     with np.errstate(all="ignore"):
-        score, hessian = surface.derivatives(under_null.values[fit.likelihood.free(fit.fixed)])
-        size = np.sqrt(-np.diag(hessian))
-        scaled = -hessian / np.outer(size, size)
+        U, hessian = natural_surface(fit.likelihood.holding(fit.fixed), theta0).derivatives(theta0)
+        I_obs = -hessian
+        scaled = I_obs / np.outer(np.sqrt(np.diag(I_obs)), np.sqrt(np.diag(I_obs)))
     if not np.isfinite(scaled).all() or np.linalg.eigvalsh(scaled)[0] <= 0:
         raise FitError(
             "The log-likelihood does not curve downwards at the null hypothesis, so the observed "
             "information there gives no score test. Use likelihood_ratio_test."
         )
-    return _result("Score test", _quadratic_form(score, -hessian), fit, null)
-
-
-def _quadratic_form(vector: Array, matrix: Array) -> float:
-    size = np.sqrt(np.diag(matrix))
-    return float(vector / size @ np.linalg.solve(matrix / np.outer(size, size), vector / size))
+    return _result("Score test", U @ inverse(I_obs) @ U, fit, null)
 
 
 def _result(name: str, statistic: float, fit: Fit, null: Null) -> HypothesisTest:
@@ -141,7 +137,7 @@ def _result(name: str, statistic: float, fit: Fit, null: Null) -> HypothesisTest
 def _null_hypothesis(first: Fit, second: Fit | Null) -> tuple[Fit, Null, Maximum]:
     """The full fit, the null values, and the maximum of the full likelihood at those values."""
     if not isinstance(second, Fit):
-        first._require_maximum("A test")
+        require_maximum(first, "A test")
         second = {name: as_float(value, name) for name, value in second.items()}
         if not second or set(second) & set(first.fixed):
             raise ValueError("Give null values for one or more parameters that were estimated.")
@@ -173,8 +169,8 @@ def _null_hypothesis(first: Fit, second: Fit | Null) -> tuple[Fit, Null, Maximum
 
 def _extra_parameters(restricted: Fit, full: Fit) -> int:
     """The degrees of freedom, for two fits that can be compared at all."""
-    restricted._require_maximum("A test")
-    full._require_maximum("A test")
+    require_maximum(restricted, "A test")
+    require_maximum(full, "A test")
     if not _same_data(restricted.data, full.data):
         raise DataError(
             "The two fits were made on different data, so their likelihoods cannot be compared. "

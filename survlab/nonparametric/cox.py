@@ -2,30 +2,39 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from survlab._solvers.cox import RiskSets, linear_predictor
+from survlab._solvers.newton import Maximum, NoMaximum, maximize
+from survlab._solvers.objective import Likelihood
+from survlab._solvers.stacks import inverse
 from survlab.data.covariates import Design, refuse_status_as_column
 from survlab.data.lifetimes import Lifetimes, as_lifetimes, require_no_intervals
 from survlab.errors import DataError, FitError, check_choice
+from survlab.inference.delta import delta_se
 from survlab.inference.fit import Fit
 from survlab.inference.hypotheses import HypothesisTest
-from survlab.inference.likelihood import Likelihood
-from survlab.inference.maximize import NoMaximum, maximize
 from survlab.nonparametric.nelson_aalen import HazardCurve
-from survlab.nonparametric.partial_likelihood import PartialLikelihood
 from survlab.nonparametric.risk_table import RiskTable, count_up_to
 from survlab.results import Array
 
 
 def cox(data: Lifetimes | ArrayLike, covariates: Any, ties: str = "efron") -> "CoxFit":
-    """Fit h(t | x) = h0(t) exp(x'b) by maximising the partial likelihood.
+    """Fit h(t | x) = h0(t) exp(x'b) by maximising the partial log-likelihood
 
-    Each event contributes exp(x'b) / (the sum of exp(x'b) over those at risk). `ties` is
-    "efron" or "breslow". A table with no columns gives the null model.
+        l(b) = sum over the events of [x'b - log W_j]
+
+    where W_j adds up w = exp(x'b) over those at risk at the event's time. If d_j events are tied,
+    `ties="breslow"` uses W_j for each. "efron" uses W_j - (m / d_j) D_j for m = 0, ..., d_j - 1,
+    where D_j adds up w over those events.
+
+    With the mean xbar_j and variance v_j of x in the risk set, weighted by w, the score is U = sum
+    of (x - xbar_j) and I_obs = sum of v_j. The result has the `baseline`, `schoenfeld_residuals`
+    and the `proportional_hazards_test`. A table with no columns gives the null model.
 
     >>> fit = cox([1, 2, 3], {"dose": [1, 0, 1]})
     >>> fit.hazard_ratios().round(3)
@@ -38,52 +47,66 @@ def cox(data: Lifetimes | ArrayLike, covariates: Any, ties: str = "efron") -> "C
     require_no_intervals(data, "cox", "aft")
     if not data.n_events:
         raise FitError("There are no events, so there is no partial likelihood to maximise.")
-    return CoxFit(data, Design(data, covariates), ties)
+    design, table = Design(data, covariates), RiskTable(data)
+    x = np.asfortranarray(design.matrix[table.rows] - design.center)  # centring changes no ratio
+    d, delta = table.events, table.weights * table.event
+    sets = RiskSets(x, table.event, table.weights, table.ranges, d, efron=ties == "efron")
+
+    def loglik(b: Array) -> float:
+        xb = linear_predictor(x, b)[0]
+        w = np.exp(xb)
+        W = table.sum_at_risk(w)
+        if ties == "breslow":
+            return delta @ xb - d[d > 0] @ np.log(W[d > 0])
+        D, j, m = table.sum_of_events(w), sets.j, sets.m  # a pair (j, m) for each event
+        return delta @ xb - sets.count @ np.log(W[j] - m / d[j] * D[j])
+
+    U, I_obs, null = sets.score, sets.information, dict.fromkeys(design.names, 0.0)
+    likelihood = Likelihood(
+        design.names, loglik, U, lambda b: -I_obs(b), neutral=null, concave=True
+    )
+    found = _maximize(likelihood, design, d.sum())
+    fit = CoxFit(likelihood, found, model=f"Cox model ({ties.title()} ties)", data=data)
+    return fit._with(ties, design, table, sets)
+
+
+def _maximize(likelihood: Likelihood, design: Design, events: float) -> Maximum:
+    """Newton's method from b = 0, or the reason why there is no maximum."""
+    names, start = design.names, np.zeros(len(design.names))
+    if names and likelihood.hessian:
+        # Only differences between those at risk together say anything about b.
+        information = -likelihood.hessian(start) / np.outer(design.spread, design.spread)
+        sizes, directions = np.linalg.eigh(information)
+        if sizes[0] < 1e-13 * events:
+            columns = [n for n, x in zip(names, directions[:, 0], strict=True) if abs(x) > 1e-4]
+            what = "Covariate" if len(columns) == 1 else "A combination of the covariates"
+            raise FitError(
+                f"{what} {', '.join(map(repr, columns))} does not vary among those at risk at any "
+                "event, so its effect cannot be estimated. Drop a column."
+            )
+    try:
+        return maximize(likelihood, start)
+    except NoMaximum as failure:
+        raise FitError(
+            f"{failure} In a Cox model the usual cause is separation: each event befalls the "
+            "one at risk with the highest (or lowest) value of a covariate, or of a "
+            "combination, as when one group has no events. Look also for one wild value, such "
+            "as 9999 for 'missing', whose risk is too large to compute."
+        ) from None
 
 
 class CoxFit(Fit):
     """The result of `cox`: `params` holds log hazard ratios, and `loglik` is a partial one."""
 
     data: Lifetimes
-    _design: Design
     ties: str
-    _partial: PartialLikelihood
+    _design: Design
+    _table: RiskTable
+    _sets: RiskSets
 
-    def __init__(self, data: Lifetimes, design: Design, ties: str) -> None:
-        table, names, spread = RiskTable(data), design.names, design.spread
-        partial = PartialLikelihood(table, design.standardized[table.rows], ties)
-        _refuse_flat(partial, names)
-        model = _InOwnUnits(partial, spread)
-        likelihood = Likelihood(
-            names,
-            model.loglik,
-            model.score,
-            model.hessian,
-            neutral=dict.fromkeys(names, 0.0),
-            concave=True,
-        )
-        try:
-            found = maximize(likelihood, np.zeros(len(names)))
-        except NoMaximum as failure:
-            raise FitError(
-                f"{failure} In a Cox model the usual cause is separation: each event befalls the "
-                "one at risk with the highest (or lowest) value of a covariate, or of a "
-                "combination, as when one group has no events. Look also for one wild value, such "
-                "as 9999 for 'missing', whose risk is too large to compute."
-            ) from None
-        super().__init__(likelihood, found, model=f"Cox model ({ties.title()} ties)", data=data)
-        self._set(_design=design, ties=ties, _partial=partial)
-
-    @property
-    def _b(self) -> Array:
-        """The coefficients of the standardised columns, in which all sums are made."""
-        return self._values * self._design.spread
-
-    @property
-    def _event_rows(self) -> Array:
-        """The rows of the risk table that have an event, in order of time."""
-        rows = np.flatnonzero(self._partial.table.event)
-        return rows[self._partial.table.stop[rows].argsort(kind="stable")]
+    def _with(self, ties: str, design: Design, table: RiskTable, sets: RiskSets) -> "CoxFit":
+        self._set(ties=ties, _design=design, _table=table, _sets=sets)
+        return self
 
     def hazard_ratios(self, level: float = 0.95, method: str = "wald") -> pd.DataFrame:
         """exp(b) for one unit of each covariate, with "wald" or "profile" limits."""
@@ -94,7 +117,7 @@ class CoxFit(Fit):
 
     @cached_property
     def baseline(self) -> HazardCurve:
-        """Breslow's estimate: H0(t) adds up d / (the sum of exp(x'b) at risk) up to t.
+        """Breslow's estimate: H0(t) = the sum of d_j / W_j over the event times up to t.
 
         It is the curve at covariates of 0 and the first level of any text, and has
         `cumulative_hazard(t)` and `sf(t)`. lifelines' baseline is at the covariates' means.
@@ -117,59 +140,63 @@ class CoxFit(Fit):
         """H0(t) exp(x'b) for each row of the data, at that row's entry of t."""
         average = self._curve("", self._design.center).cumulative_hazard(t)
         with np.errstate(divide="ignore", over="ignore"):
-            return np.exp(np.log(average) + self._design.standardized @ self._b)
+            return np.exp(np.log(average) + self._xb)
+
+    @property
+    def _xb(self) -> Array:
+        """x'b for each row of the data, with x centred; 0 for a row of weight 0."""
+        return self._design.standardized @ (self._values * self._design.spread)
 
     def _cumulative_hazard_met(self, t: Array, event: Array) -> Array:
         """As the likelihood counts it. Under Efron's rule tied events leave the risk set one by
         one, so each meets only a part of the last jump."""
-        jumps, spared = self._partial.jumps(self._b)
-        steps = count_up_to(self._partial.table.times, t)
+        jumps, spared = self._sets.jumps(self._values)
+        steps = count_up_to(self._table.times, t)
         H0 = np.append(0, jumps.cumsum())[steps] - event * np.append(0, spared)[steps]
-        shift = self._partial.sums(self._b).shift
-        return H0 * np.exp(self._design.standardized @ self._b - shift)
+        return H0 * np.exp(self._xb - linear_predictor(self._sets.x, self._values)[1])
 
-    def _curve(self, name: str, x: Array) -> HazardCurve:
-        table, sums, design = self._partial.table, self._partial.sums(self._b), self._design
-        z, steps = (x - design.center) / design.spread, table.events > 0
-        at_risk = np.where(steps, sums.at_risk, 1)
-        means = [table.sum_at_risk(sums.risk * column) / at_risk for column in self._partial.x.T]
+    def _curve(self, name: str, covariates: Array) -> HazardCurve:
+        table, b, x = self._table, self._values, covariates - self._design.center
+        xb, shift = linear_predictor(self._sets.x, b)
+        d, w = table.events, np.exp(xb)
+        W = np.where(d > 0, table.sum_at_risk(w), np.inf)
+        xbar = np.reshape(
+            [table.sum_at_risk(w * z) / W for z in self._sets.x.T], (len(b), len(d))
+        ).T
         with np.errstate(over="ignore", invalid="ignore"):
-            share = np.where(steps, np.exp(z @ self._b - sums.shift - np.log(at_risk)), 0)
-            jumps = table.events * share
+            share = np.exp(x @ b - shift - np.log(W))  # exp(x'b) / W_j, safe from overflow
+            H = np.cumsum(d * share)
             # The variance of the jumps at a known b, plus the delta method for b.
-            distance = z - np.reshape(means, (len(z), len(jumps))).T
-            gradient = (jumps[:, None] * distance).cumsum(axis=0) * design.spread
-            variance = (jumps * share).cumsum() + (gradient @ self._cov * gradient).sum(axis=1)
+            gradient = np.cumsum((d * share)[:, None] * (x - xbar), axis=0)
+            variance = np.cumsum(d * share**2) + delta_se(gradient, self._cov) ** 2
         if not 0 < variance[-1] < np.inf:
             raise FitError(
-                f"{name}: the covariates {x.tolist()} are so far from the data that the hazard "
-                "cannot be computed. Use predict with values inside the range of the data."
+                f"{name}: the covariates {covariates.tolist()} are so far from the data that the "
+                "hazard cannot be computed. Use predict with values inside the range of the data."
             )
-        return HazardCurve(
-            name, self.data, table, jumps.cumsum(), np.sqrt(variance), predicted=True
-        )
+        return HazardCurve(name, self.data, table, H, np.sqrt(variance), predicted=True)
 
     def schoenfeld_residuals(self, *, scaled: bool = False) -> pd.DataFrame:
-        """For each row with an event, in order of time: x less its mean in the risk set.
+        """For each row with an event, in order of time: s = x less its mean in the risk set.
 
-        Scaled, they are b + d V r, for d events and the covariance V of b, and scatter
+        Scaled, they are b + d V s, for d events and the covariance V of b, and scatter
         around the coefficient as it is at that time (Grambsch and Therneau). This is R's
         "scaledsch"; lifelines leaves out b. A row stands once, whatever its weight.
         """
-        partial, table, rows = self._partial, self._partial.table, self._event_rows
-        slots = table.stop[rows] - 1
-        residuals = partial.x[rows]
-        for column, mean in zip(residuals.T, partial.means(self._b), strict=True):
-            column -= partial.by_time(mean)[slots] / table.events[slots]
-        residuals *= self._design.spread
-        if scaled:
-            residuals = self._values + table.events.sum() * residuals @ self._cov
-        index = pd.Index(table.times[slots], name="time")
-        return pd.DataFrame(residuals, index=index, columns=list(self.names))
+        sets, table, b, V = self._sets, self._table, self._values, self._cov
+        rows, d = table.event_rows, table.events
+        j = table.stop[rows] - 1
+        xbar = np.reshape(
+            [sets.by_time(mean)[j] / d[j] for mean in sets.means(b)], (len(b), len(j))
+        )
+        s = sets.x[rows] - xbar.T
+        index = pd.Index(table.times[j], name="time")
+        return pd.DataFrame(b + d.sum() * s @ V if scaled else s, index, list(self.names))
 
     def proportional_hazards_test(self, transform: str = "km") -> HypothesisTest:
         """The score test of theta = 0 in b(t) = b + theta g(t); `table()` has each column's.
 
+        For one covariate it is (sum of g_j s_j)^2 / sum of v_j (g_j - gbar)^2.
         g(t) is 1 - (Kaplan-Meier just before t) for "km", t for "identity" and log t for "log".
         This is the exact score test of R's cox.zph(terms=FALSE), from survival 3. lifelines uses
         an older approximation to it, so its figures are near but not equal.
@@ -177,11 +204,11 @@ class CoxFit(Fit):
         check_choice("transform", transform, "km", "identity", "log")
         if not self.names:
             raise FitError("The null model has no covariates whose effect could change with time.")
-        partial, table, b = self._partial, self._partial.table, self._b
+        sets, table, b = self._sets, self._table, self._values
         g = np.where(table.events > 0, table.times, table.times[-1])
         notes = []
         if transform == "km":
-            g = 1 - np.append(1, (table.survivors / table.at_risk).cumprod()[:-1])
+            g = 1 - np.append(1, np.cumprod(1 - table.events / table.at_risk)[:-1])
             emptied = np.flatnonzero(table.survivors == 0)
             if len(emptied) and table.events[emptied[0] + 1 :].any():
                 notes.append(
@@ -195,22 +222,22 @@ class CoxFit(Fit):
             g = np.log(g)
         g = (g - np.average(g, weights=table.events)) / (np.ptp(g[table.events > 0]) or np.inf)
 
-        score, cross = partial.score(b, g), partial.information(b, g)
+        U, cross = sets.score(b, g), sets.information(b, g)  # the sums of g_j s_j and of g_j v_j
         # The information about theta that is left once b has been estimated.
-        left = partial.information(b, g**2)
-        left -= cross @ np.linalg.solve(partial.information(b), cross)
-        if np.linalg.eigvalsh(left)[0] <= 1e-10 * (table.events @ g**2):
+        left = sets.information(b, g**2) - cross @ inverse(sets.information(b)) @ cross
+        unit = np.outer(self._design.spread, self._design.spread)
+        if not np.linalg.eigvalsh(np.nan_to_num(left / unit))[0] > 1e-10 * (table.events @ g**2):
             too_few = (
                 "There are too few distinct event times at which the covariates vary to see "
                 "whether their effects change with time."
             )
             raise FitError(notes[0] if notes else too_few)
-        each = [HypothesisTest("", u**2 / v, 1) for u, v in zip(score, np.diag(left), strict=True)]
+        each = [HypothesisTest("", u**2 / v, 1) for u, v in zip(U, np.diag(left), strict=True)]
         rows = [{"statistic": one.statistic, "df": 1, "pvalue": one.pvalue} for one in each]
         return HypothesisTest(
             f"Test of proportional hazards ({transform} time), all columns",
-            float(score @ np.linalg.solve(left, score)),
-            len(score),
+            U @ inverse(left) @ U,
+            len(U),
             table=pd.DataFrame(rows, index=list(self.names)),
             notes=notes,
         )
@@ -220,32 +247,3 @@ class CoxFit(Fit):
         table["hazard ratio"] = self.hazard_ratios().hazard_ratio
         note = "The likelihood is partial: compare it and the AIC only with other Cox models."
         return heading, table, [*notes, note]
-
-
-class _InOwnUnits(NamedTuple):
-    """The partial likelihood of standardised columns, by the coefficients of the user's own."""
-
-    partial: PartialLikelihood
-    spread: Array
-
-    def loglik(self, b: Array) -> float:
-        return self.partial.loglik(b * self.spread)
-
-    def score(self, b: Array) -> Array:
-        return self.partial.score(b * self.spread) * self.spread
-
-    def hessian(self, b: Array) -> Array:
-        return -self.partial.information(b * self.spread) * np.outer(self.spread, self.spread)
-
-
-def _refuse_flat(partial: PartialLikelihood, names: tuple[str, ...]) -> None:
-    """Only differences between those at risk together say anything about b."""
-    if names:
-        sizes, directions = np.linalg.eigh(partial.information(np.zeros(len(names))))
-        if sizes[0] < 1e-13 * partial.table.events.sum():
-            columns = [n for n, x in zip(names, directions[:, 0], strict=True) if abs(x) > 1e-4]
-            what = "Covariate" if len(columns) == 1 else "A combination of the covariates"
-            raise FitError(
-                f"{what} {', '.join(map(repr, columns))} does not vary among those at risk at any "
-                "event, so its effect cannot be estimated. Drop a column."
-            )

@@ -1,18 +1,17 @@
 """The Kaplan-Meier (product-limit) estimate of a survival curve."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from survlab._solvers.ranges import sum_from_the_end
 from survlab.data.lifetimes import Lifetimes, as_lifetimes, require_no_intervals
 from survlab.data.numbers import as_float
 from survlab.errors import check_choice
 from survlab.inference.estimate import normal_quantile
-from survlab.nonparametric.ranges import sum_from_the_end
 from survlab.nonparametric.risk_table import RiskTable
 from survlab.nonparametric.step_curve import (
     Interval,
@@ -20,7 +19,7 @@ from survlab.nonparametric.step_curve import (
     as_start,
     format_time,
     limits_table,
-    warn_of_break,
+    note_of_break,
 )
 from survlab.results import Array
 
@@ -28,8 +27,12 @@ from survlab.results import Array
 def kaplan_meier(data: Lifetimes | ArrayLike, *, start: float | None = None) -> "KaplanMeier":
     """S(t) = the product of 1 - d_j / n_j over the times t_j <= t.
 
-    At t_j there are n_j at risk and d_j events. With `start`, the product runs over t_j > start
-    and estimates P(T > t | T > start).
+    At t_j there are d_j events, and n_j are at risk: those with entry < t_j <= exit. With `start`,
+    the product runs over t_j > start and estimates P(T > t | T > start).
+
+    Greenwood's formula is se = S(t) sqrt(v(t)), where v(t) is the sum of d_j / (n_j (n_j - d_j))
+    over the same times. The result's `confint`, `median_confint` and `restricted_mean` go on
+    from there.
 
     >>> km = kaplan_meier(Lifetimes([2, 3, 5, 8], event=[1, 0, 1, 1]))
     >>> km.sf(5), km.median(), km.restricted_mean(6)
@@ -38,42 +41,27 @@ def kaplan_meier(data: Lifetimes | ArrayLike, *, start: float | None = None) -> 
     data = as_lifetimes(data)
     require_no_intervals(data, "kaplan_meier", "turnbull")
     table = RiskTable(data, start := as_start(start))
-    return KaplanMeier(data, table, start, warn_of_break(table, "kaplan_meier"))
+    n, d = table.at_risk, table.events
+
+    S = np.cumprod(1 - d / n)
+    v = np.cumsum(d / (n * np.where(d < n, n - d, np.inf)))  # if all die, S = 0 has no variance
+
+    data, notes = (
+        data if start is None else data[table.rows],
+        note_of_break(table, "kaplan_meier", S),
+    )
+    return KaplanMeier(data, table.times, S, _v=v, risk_table=table, start=start, _notes=notes)
 
 
 class KaplanMeier(StepCurve):
     """The result of `kaplan_meier`. Its standard errors and limits are for S(t)."""
 
     risk_table: RiskTable
-    _notes: tuple[str, ...]
-
-    def __init__(
-        self, data: Lifetimes, table: RiskTable, start: float | None, notes: tuple[str, ...]
-    ) -> None:
-        self._set(
-            data=data if start is None else data[table.rows],
-            start=start,
-            risk_table=table,
-            times=table.times,
-            survival=(table.survivors / table.at_risk).cumprod(),
-            _notes=notes,
-        )
-
-    @cached_property
-    def _greenwood_terms(self) -> Array:
-        """d / (n (n - d)). Where all die, S is 0 from then on and has no variance."""
-        table = self.risk_table
-        terms = table.events / table.at_risk
-        terms /= np.where(table.survivors > 0, table.survivors, np.inf)
-        return terms
-
-    @cached_property
-    def _se_of_log(self) -> Array:
-        return np.sqrt(self._greenwood_terms.cumsum())
+    _v: Array
 
     def se(self, t: ArrayLike) -> Any:
         """Greenwood's formula: S(t) sqrt(the sum of d_j / (n_j (n_j - d_j)) over t_j <= t)."""
-        return self.sf(t) * self._at(t, self._se_of_log, 0.0)
+        return self.sf(t) * self._at(t, self._v, 0.0) ** 0.5
 
     def confint(
         self, t: ArrayLike | None = None, level: float = 0.95, method: str = "log-log"
@@ -83,31 +71,28 @@ class KaplanMeier(StepCurve):
         The normal interval is made for log(-log S), log S or ("plain") S itself, carried back and
         kept inside [0, 1]. Where S is 0 or 1, both limits equal it.
         """
-        return limits_table(self._times_or_steps(t), *self._sf_limits(t, level, method))
-
-    def _sf_limits(
-        self, t: ArrayLike | None, level: float, method: str = "log-log"
-    ) -> tuple[Array, Array]:
         check_choice("method", method, "log-log", "log", "plain")
-        s, se_of_log = self.survival, self._se_of_log
-        if t is not None:
-            t = self._times_or_steps(t)
-            s, se_of_log = self.sf(t), self._at(t, se_of_log, 0.0)
-        margin = normal_quantile(level) * se_of_log
+        times, z = self._times_or_steps(t), normal_quantile(level)
+        S, v = (
+            (self.survival, self._v) if t is None else (self.sf(times), self._at(times, self._v, 0))
+        )
         with np.errstate(all="ignore"):
-            if method == "plain":
-                return np.maximum(s * (1 - margin), 0), np.minimum(s * (1 + margin), 1)
+            if method == "log-log":
+                w = np.sqrt(v) / np.abs(np.log(S))  # the standard error of log(-log S)
+                power = np.exp(z * w)
+                return limits_table(times, S**power, S ** (1 / power))
             if method == "log":
-                return s * np.exp(-margin), np.minimum(s * np.exp(margin * (s > 0)), 1)
-            log_s = np.log(s)
-            np.divide(margin, log_s, out=margin, where=s < 1)  # in place, which saves time
-            factor = np.exp(margin, out=margin)
-            lower, upper = log_s / factor, log_s * factor
-        return np.exp(lower, out=lower), np.exp(upper, out=upper)
+                lower, upper = S * np.exp(-z * np.sqrt(v)), S * np.exp(z * np.sqrt(v) * (S > 0))
+            else:
+                lower, upper = S - z * S * np.sqrt(v), S + z * S * np.sqrt(v)
+        return limits_table(times, np.maximum(lower, 0), np.minimum(upper, 1))
+
+    def _sf_limits(self, t: Array | None, level: float, **method: str) -> Array:
+        return self.confint(t, level, **method).to_numpy().T
 
     def quantile_confint(self, p: float, level: float = 0.95, method: str = "log-log") -> Interval:
         """The times at which the two limits for S first reach 1 - p (Brookmeyer and Crowley)."""
-        lower, upper = self._sf_limits(None, level, method)
+        lower, upper = self._sf_limits(None, level, method=method)
         return Interval(self._first_time_below(lower, p), self._first_time_below(upper, p))
 
     def median_confint(self, level: float = 0.95, method: str = "log-log") -> Interval:
@@ -124,8 +109,8 @@ class KaplanMeier(StepCurve):
 
     def restricted_mean_se(self, tau: float) -> float:
         """sqrt(the sum of A_j^2 d_j / (n_j (n_j - d_j))), with A_j the area from t_j to tau."""
-        after, terms = sum_from_the_end(self._areas(tau))[1:], self._greenwood_terms
-        return float(np.sqrt(after[terms > 0] ** 2 @ terms[terms > 0]))
+        A, terms = sum_from_the_end(self._areas(tau))[1:], np.diff(self._v, prepend=0)
+        return float(np.sqrt(A[terms > 0] ** 2 @ terms[terms > 0]))
 
     def _areas(self, tau: float) -> Array:
         """The area under each step, up to tau."""
@@ -137,8 +122,8 @@ class KaplanMeier(StepCurve):
 
     def table(self, level: float = 0.95, method: str = "log-log") -> pd.DataFrame:
         """The risk table, with S, its standard error and its limits at each time."""
-        lower, upper = self._sf_limits(None, level, method)
-        se = self.survival * self._se_of_log
+        lower, upper = self._sf_limits(None, level, method=method)
+        se = self.survival * np.sqrt(self._v)
         return self.risk_table.to_frame(survival=self.survival, se=se, lower=lower, upper=upper)
 
     def _summary(self) -> tuple[str, pd.DataFrame, Sequence[str]]:

@@ -29,10 +29,13 @@ def logrank(
 ) -> HypothesisTest:
     """Compare each group's events with those expected if all groups had the same hazard.
 
-    At an event time with n at risk and d events, a group with the share p_g of those at risk
-    expects d p_g events, with covariances d (n - d) / (n - 1) * p_g (1[g = h] - p_h). U adds up
-    w (observed - expected) over the times and V adds up w^2 times the covariances. The statistic
-    is U' V^-1 U over all groups but one.
+    At an event time with n at risk and d events, a group with the share p_g of those at risk has
+    d_g events and expects E_g = d p_g. With c = d (n - d) / (n - 1), and sums over the times,
+
+        U_g = sum of w (d_g - E_g)
+        V_gg = sum of w^2 c p_g (1 - p_g),    V_gh = -sum of w^2 c p_g p_h
+
+    The statistic is U' V^-1 U over all groups but one. For two groups it is (O - E)^2 / V.
 
     The weight w is 1 for "logrank" and n for "gehan" (lifelines' "wilcoxon"). For "peto" it is
     the product of 1 - d / (n + 1) up to and including that time, as in lifelines; R's
@@ -52,49 +55,49 @@ def logrank(
     if not table.events.any():
         raise FitError("There are no events, so there is nothing to compare the groups by.")
 
-    steps = table.events > 0
-    n, d = table.at_risk[steps], table.events[steps]
-    members = (codes[table.rows] == g for g in range(len(labels)))
-    at_risk, events = np.array(
-        [[table.sum_at_risk(rows)[steps], table.sum_of_events(rows)[steps]] for rows in members]
-    ).swapaxes(0, 1)
-    share = at_risk / n
+    j = table.events > 0  # the event times; below, a row is a group and a column a time
+    n, d, group = table.at_risk[j], table.events[j], codes[table.rows]
+    n_g = np.array([table.sum_at_risk(group == g)[j] for g in range(len(labels))])
+    d_g = np.array([table.sum_of_events(group == g)[j] for g in range(len(labels))])
     w = {"logrank": np.ones(len(n)), "gehan": n, "peto": np.cumprod(1 - d / (n + 1))}[weighting]
 
-    # (n - d) / (n - 1) corrects for ties, so fractional weights with d < 1 need no correction.
-    ties = np.divide(table.survivors[steps], n - 1, out=np.ones(len(n)), where=d > 1)
-    score = (events - d * share) @ w
-    cov = -(share * w**2 * d * ties) @ share.T
-    np.fill_diagonal(cov, 0)
-    np.fill_diagonal(cov, -cov.sum(axis=1))
+    p = n_g / n
+    E = d * p
+    c = d * np.divide(
+        table.survivors[j], n - 1, out=np.ones(len(n)), where=d > 1
+    )  # d (n - d) / (n - 1)
+    U = (d_g - E) @ w
+    V = -(w**2 * c * p) @ p.T  # V_gh, for two different groups
+    np.fill_diagonal(V, 0)
+    np.fill_diagonal(V, -V.sum(axis=1))  # V_gg = the sum of w^2 c p (1 - p), as the p add up to 1
+    free, sets = _all_but_one(V)
+    statistic = U[free] @ np.linalg.solve(V[np.ix_(free, free)], U[free])  # U' V^-1 U
 
-    # Groups can be compared only if they meet in risk sets; each such set of groups loses one df.
-    parts, part = connected_components(cov != 0)
-    free = np.ones(len(labels), dtype=bool)
-    free[np.unique(part, return_index=True)[1]] = False
+    sizes = np.bincount(codes[codes >= 0], data.weights[codes >= 0])
+    columns = {"n": sizes, "observed": d_g.sum(axis=1), "expected": E.sum(axis=1)}
+    index = pd.Index(list(labels), name="group", tupleize_cols=False)
+    details = pd.DataFrame(columns | {"score": U, "variance": np.diag(V)}, index=index)
+    notes = []
+    if weighting != "logrank":
+        notes.append("The score and its variance are weighted; observed and expected are not.")
+    if len(labels) > 2 and np.median(sizes) < 2:
+        notes.append("Most groups hold one individual, so the statistic is not chi-squared.")
+    if sets > 1:
+        notes.append("Some groups are never at risk together at an event, which lowers the df.")
+    return HypothesisTest(_NAMES[weighting], statistic, free.sum(), table=details, notes=notes)
+
+
+def _all_but_one(V: Array) -> tuple[Array, int]:
+    """Mark all groups but one of each set that meets in risk sets, and count those sets."""
+    count, which = connected_components(V != 0)
+    free = np.ones(len(V), dtype=bool)
+    free[np.unique(which, return_index=True)[1]] = False
     if not free.any():
         raise FitError(
             "The groups cannot be compared: no event happens while two of them are at risk and "
             "somebody survives it."
         )
-    statistic = score[free] @ np.linalg.solve(cov[np.ix_(free, free)], score[free])
-
-    columns = {
-        "n": np.bincount(codes[codes >= 0], data.weights[codes >= 0]),
-        "observed": events.sum(axis=1),
-        "expected": share @ d,
-        "score": score,
-        "variance": np.diag(cov),
-    }
-    notes = []
-    if weighting != "logrank":
-        notes.append("The score and its variance are weighted; observed and expected are not.")
-    if len(labels) > 2 and np.median(columns["n"]) < 2:
-        notes.append("Most groups hold one individual, so the statistic is not chi-squared.")
-    if parts > 1:
-        notes.append("Some groups are never at risk together at an event, which lowers the df.")
-    details = pd.DataFrame(columns, index=pd.Index(list(labels), name="group", tupleize_cols=False))
-    return HypothesisTest(_NAMES[weighting], statistic, free.sum(), table=details, notes=notes)
+    return free, count
 
 
 def _refuse_second_sample(data: Lifetimes, groups: Any, bare: bool) -> None:

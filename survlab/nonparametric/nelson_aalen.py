@@ -9,14 +9,9 @@ from numpy.typing import ArrayLike
 
 from survlab.data.lifetimes import Lifetimes, as_lifetimes, require_no_intervals
 from survlab.errors import check_choice
-from survlab.inference.estimate import normal_quantile
+from survlab.inference.estimate import log_limits, normal_quantile
 from survlab.nonparametric.risk_table import RiskTable
-from survlab.nonparametric.step_curve import (
-    StepCurve,
-    as_start,
-    limits_table,
-    warn_of_break,
-)
+from survlab.nonparametric.step_curve import StepCurve, as_start, limits_table, note_of_break
 from survlab.results import Array
 
 
@@ -32,16 +27,13 @@ def nelson_aalen(data: Lifetimes | ArrayLike, *, start: float | None = None) -> 
     data = as_lifetimes(data)
     require_no_intervals(data, "nelson_aalen", "turnbull")
     table = RiskTable(data, start := as_start(start))
-    jumps = table.events / table.at_risk
-    return HazardCurve(
-        "Nelson-Aalen",
-        data if start is None else data[table.rows],
-        table,
-        jumps.cumsum(),
-        np.sqrt((jumps / table.at_risk).cumsum()),
-        start=start,
-        notes=warn_of_break(table, "nelson_aalen"),
-    )
+    n, d = table.at_risk, table.events
+
+    H = np.cumsum(d / n)
+    se = np.sqrt(np.cumsum(d / n**2))
+
+    data, notes = data if start is None else data[table.rows], note_of_break(table, "nelson_aalen")
+    return HazardCurve("Nelson-Aalen", data, table, H, se, start=start, _notes=notes)
 
 
 class HazardCurve(StepCurve):
@@ -51,23 +43,12 @@ class HazardCurve(StepCurve):
     _name: str
     _cumulative: Array
     _se: Array
-    _notes: tuple[str, ...]
 
     def __init__(
-        self,
-        name: str,
-        data: Lifetimes,
-        table: RiskTable,
-        cumulative: Array,
-        se: Array,
-        *,
-        start: float | None = None,
-        notes: tuple[str, ...] = (),
-        predicted: bool = False,
+        self, name: str, data: Lifetimes, table: RiskTable, H: Array, se: Array, **more: Any
     ) -> None:
-        self._set(predicted=predicted)
-        self._set(data=data, start=start, risk_table=table, times=table.times, _notes=notes)
-        self._set(_name=name, _cumulative=cumulative, _se=se, survival=np.exp(-cumulative))
+        super().__init__(data, table.times, np.exp(-H), risk_table=table, **more)
+        self._set(_name=name, _cumulative=H, _se=se)
 
     def cumulative_hazard(self, t: ArrayLike) -> Any:
         """The estimate of H(t)."""
@@ -82,17 +63,14 @@ class HazardCurve(StepCurve):
     ) -> pd.DataFrame:
         """Pointwise limits for H: "log" is H exp(+- z se / H), and "plain" is H +- z se."""
         check_choice("method", method, "log", "plain")
-        times = self._times_or_steps(t)
-        hazard, margin = self.cumulative_hazard(times), normal_quantile(level) * self.se(times)
+        t, z = self._times_or_steps(t), normal_quantile(level)
+        H, se = self.cumulative_hazard(t), self.se(t)
         if method == "plain":
-            return limits_table(times, np.maximum(hazard - margin, 0), hazard + margin)
-        with np.errstate(over="ignore"):
-            factor = np.exp(margin / np.where(hazard > 0, hazard, np.inf))
-        return limits_table(times, hazard / factor, hazard * factor)
+            return limits_table(t, np.maximum(H - z * se, 0), H + z * se)
+        return limits_table(t, *log_limits(H, se, z))
 
-    def _sf_limits(self, t: Array, level: float, method: str = "log") -> tuple[Array, Array]:
-        lower, upper = self.confint(t, level, method).to_numpy().T
-        return np.exp(-upper), np.exp(-lower)
+    def _sf_limits(self, t: Array, level: float, **method: str) -> Array:
+        return np.exp(-self.confint(t, level, **method).to_numpy().T[::-1])
 
     def table(self, level: float = 0.95, method: str = "log") -> pd.DataFrame:
         """The risk table, with H, its standard error and its limits at each time."""

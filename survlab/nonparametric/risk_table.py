@@ -5,11 +5,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from survlab._solvers.ranges import Ranges, sum_from_the_end, tally
 from survlab.data.lifetimes import Lifetimes
 from survlab.data.numbers import as_float
-from survlab.data.ties import TOLERANCE, is_before, starts_new_time
+from survlab.data.ties import TOLERANCE, is_before
 from survlab.errors import DataError
-from survlab.nonparametric.ranges import Ranges, sum_from_the_end
 from survlab.results import Array, Immutable
 
 
@@ -53,12 +53,7 @@ class RiskTable(Immutable):
         time, event, weights = data.lower[keep], data.event[keep], data.weights[keep]
         self._set(rows=rows, time=time, event=event, weights=weights, entry=data.entry[keep])
 
-        time, event, weights = _sort(time, event, weights)
-        events = weights * event
-        censored = weights - events
-        new = starts_new_time(time)
-        if not new.all():
-            time, events, censored = time[new], _add_ties(events, new), _add_ties(censored, new)
+        time, events, censored = tally(time, event, weights)
         self._set(times=time, events=events, censored=censored, has_entry=data.has_entry)
 
         # Survivors are added up, not found by subtraction, so that "nobody left" is exactly 0.
@@ -87,6 +82,12 @@ class RiskTable(Immutable):
     def ranges(self) -> Ranges:
         """The times at which each row is at risk."""
         return Ranges(self.first, self.stop, len(self.times))
+
+    @property
+    def event_rows(self) -> Array:
+        """The positions, among `rows`, of those that have an event, in order of time."""
+        rows = np.flatnonzero(self.event)
+        return rows[self.stop[rows].argsort(kind="stable")]
 
     def sum_at_risk(self, values: Array) -> Array:
         """At each time, the sum of weight * value over the rows at risk."""
@@ -129,24 +130,3 @@ class RiskTable(Immutable):
 def count_up_to(times: Array, t: Array) -> Array:
     """How many of the sorted times are at or before t, allowing for rounding error."""
     return times.searchsorted(t * (1 + TOLERANCE * np.sign(t)), side="right")
-
-
-def _add_ties(values: Array, new: Array) -> Array:
-    """Add each value that does not start a new time to the one that does."""
-    totals, tied = values[new], np.flatnonzero(~new)
-    np.add.at(totals, tied - np.arange(1, len(tied) + 1), values[tied])
-    return totals
-
-
-def _sort(time: Array, event: Array, weights: Array) -> tuple[Array, Array, Array]:
-    if (weights != 1).any() or time.min() < 0:
-        order = time.argsort()
-        return time[order], event[order], weights[order]
-    # The usual case, four times as fast: floats from 0 up sort as their bits do, which leaves
-    # one bit spare to carry the event along.
-    packed = time.view(np.uint64) << 1
-    packed |= event
-    packed.sort()
-    event = packed.astype(np.uint8) & 1 == 1
-    packed >>= 1
-    return packed.view(float), event, weights

@@ -34,6 +34,10 @@ class StepCurve(Result):
     predicted: bool = False  # by a model, so that the rows of the data are not this curve's own
     # A product such as (23/24)(22/23)...(12/13) may miss 1/2 by rounding error.
     _slack = 1e-10
+    _notes: tuple[str, ...] = ()
+
+    def __init__(self, data: Lifetimes, times: Array, survival: Array, **more: Any) -> None:
+        self._set(data=data, times=times, survival=survival, **more)
 
     def sf(self, t: ArrayLike) -> Any:
         """The estimate of S(t) = P(T > t)."""
@@ -51,8 +55,8 @@ class StepCurve(Result):
         """The first time with S(t) <= 1/2, or inf if the curve never gets there."""
         return self.quantile(0.5)
 
-    def _sf_limits(self, t: Array, level: float) -> tuple[Array, Array]:
-        """Lower and upper limits for S(t): the band that a plot draws."""
+    def _sf_limits(self, t: Array, level: float, **method: str) -> Array:
+        """Two rows: the lower and the upper limits for S(t)."""
         raise NotImplementedError
 
     def _at(self, t: ArrayLike, values: Array, initial: float) -> Any:
@@ -81,6 +85,11 @@ class StepCurve(Result):
         )
 
 
+def survival_band(curve: StepCurve, t: Array, level: float, method: str | None) -> Array:
+    """The lower and the upper limits for S(t), whatever the curve's own `confint` is for."""
+    return curve._sf_limits(t, level, **({} if method is None else {"method": method}))
+
+
 def as_times(t: ArrayLike) -> Array:
     """The times at which a curve is read, as floats."""
     times = as_floats(t, "t")
@@ -107,13 +116,18 @@ def format_time(time: float) -> str:
     return "not reached" if np.isinf(time) else f"{time:g}"
 
 
-def warn_of_break(table: RiskTable, estimator: str, stacklevel: int = 3) -> tuple[str, ...]:
+def note_of_break(table: RiskTable, estimator: str, S: Array | None = None) -> tuple[str, ...]:
     """Warn if the risk set empties before the last row has entered; return the note to print."""
     found = table.first_break()
     if found is None:
         return ()
     time, entry = found
-    collapses = estimator == "kaplan_meier" and not table.survivors[table.times == time].any()
+    collapses = S is not None and not S[table.times == time].any()
+    return warn_of_break(time, entry, estimator, collapses)
+
+
+def warn_of_break(time: float, entry: float, estimator: str, collapses: bool) -> tuple[str, ...]:
+    """The warning itself, for a risk set that is empty from `time` until `entry`."""
     effect = (
         "The curve falls to 0 there and stays at 0, whatever happens to them."
         if collapses
@@ -124,5 +138,5 @@ def warn_of_break(table: RiskTable, estimator: str, stacklevel: int = 3) -> tupl
         f"conditional start, such as {estimator}(data, start={entry:.12g}), to estimate survival "
         "among those who live beyond that time."
     )
-    warnings.warn(note, stacklevel=stacklevel)
+    warnings.warn(note, stacklevel=4)
     return (note,)

@@ -1,23 +1,22 @@
 """For likelihoods and derivatives that the user writes."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
 from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from survlab._solvers.derivatives import STEP, gradient_and_hessian
+from survlab._solvers.newton import NoMaximum, maximize
+from survlab._solvers.objective import POSITIVE, Likelihood, natural_surface
 from survlab.data.lifetimes import Lifetimes, as_lifetimes
 from survlab.data.numbers import as_float
 from survlab.distributions.base import Distribution
 from survlab.distributions.hazard import as_names
-from survlab.distributions.loglik import as_derivative, data_for, likelihood_of
+from survlab.distributions.likelihood import as_derivative, data_for, likelihood_of
 from survlab.errors import FitError
-from survlab.inference.derivatives import choose_steps, gradient_and_hessian
 from survlab.inference.fit import Fit
-from survlab.inference.likelihood import POSITIVE, Likelihood
-from survlab.inference.maximize import NoMaximum, maximize
 from survlab.results import Array, Result
 
 UserFunction = Callable[..., Any]
@@ -32,7 +31,10 @@ def maximize_likelihood(
     hessian: UserFunction | None = None,
     data: Lifetimes | None = None,
 ) -> Fit:
-    """Maximise a log-likelihood that you wrote, and invert its observed information.
+    """The theta that maximises a log-likelihood l that you wrote, with covariance I_obs^-1.
+
+    Newton's method repeats the step -l''(theta)^-1 U(theta), where U is the score, until U is 0.
+    I_obs is -l'' there.
 
     `loglik`, and `score` and `hessian` if you have them, receive the parameters by name. `start`
     maps each name to a starting value, and `positive` names those that must stay above 0. Passing
@@ -47,7 +49,7 @@ def maximize_likelihood(
     likelihood, x = _likelihood(loglik, start, positive, score, hessian)
     given = {"score": score, "hessian": hessian}
     try:
-        found = maximize(likelihood, x)
+        found = maximize(likelihood, x)  # theta, l(theta) and I_obs^-1
     except NoMaximum as failure:
         advice = "Check also that the function is the log-likelihood and not its negative"
         advice += ", and try check_derivatives on the Hessian." if hessian else "."
@@ -77,28 +79,20 @@ def _likelihood(
         if not start[name] > 0:
             raise ValueError(f"{name} is declared positive, but starts at {start[name]}.")
 
-    likelihood = Likelihood(
-        names,
-        partial(_value, loglik, names),
-        None if score is None else partial(_derivative, score, names, 1),
-        None if hessian is None else partial(_derivative, hessian, names, 2),
-        bounds,
-        supplied_score=score is not None,
-    )
+    def value(x: Array) -> float:
+        result = loglik(**dict(zip(names, x, strict=True)))
+        if result is None or np.size(result) != 1:
+            raise TypeError("The log-likelihood must return one number: the sum over the rows.")
+        return float(np.asarray(result).item())
+
+    def derivative(f: UserFunction | None, order: int) -> Any:
+        return f and (lambda x: as_derivative(f(**dict(zip(names, x, strict=True))), names, order))
+
+    formulas = derivative(score, 1), derivative(hessian, 2)
+    likelihood = Likelihood(names, value, *formulas, bounds, supplied_score=score is not None)
     x = np.array([start[name] for name in names])
     likelihood.try_once(x)
     return likelihood, x
-
-
-def _value(loglik: UserFunction, names: tuple[str, ...], x: Array) -> float:
-    result = loglik(**dict(zip(names, x, strict=True)))
-    if result is None or np.size(result) != 1:
-        raise TypeError("The log-likelihood must return one number: the sum over the rows.")
-    return float(np.asarray(result).item())
-
-
-def _derivative(f: UserFunction, names: tuple[str, ...], order: int, x: Array) -> Array:
-    return as_derivative(f(**dict(zip(names, x, strict=True))), names, order)
 
 
 class DerivativeCheck(Result):
@@ -156,10 +150,10 @@ def check_derivatives(
 
     names, rows = likelihood.names, {}
     with np.errstate(all="ignore"):
-        steps = choose_steps(likelihood, x, np.full(len(x), np.inf))
-        first, second = gradient_and_hessian(likelihood, x, steps)
+        scale = natural_surface(likelihood, x).size(x)
+        first, second = gradient_and_hessian(likelihood, x, scale)
         # An entry near 0 is judged against the size that the curvature sets for it.
-        size = np.sqrt(np.abs(np.diag(second)) + 1e-6 / steps**2)
+        size = np.sqrt(np.abs(np.diag(second)) + 1e-6 / (STEP * scale) ** 2)
         if likelihood.score is not None:
             for i, value in enumerate(likelihood.score(x)):
                 rows[f"score[{names[i]}]"] = value, first[i], size[i]

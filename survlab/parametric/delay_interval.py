@@ -1,9 +1,11 @@
 """An interval for the delay of a delayed Weibull, by inverting a test (week 12)."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
+from survlab._solvers.pivot import delay_at, sum_of_gaps
 from survlab.data.lifetimes import (
     Lifetimes,
     as_lifetimes,
@@ -18,14 +20,6 @@ from survlab.inference.estimate import as_level
 from survlab.nonparametric.risk_table import RiskTable
 from survlab.nonparametric.step_curve import Interval
 from survlab.results import Array, Seed
-
-_DRAWS = 10_000
-_MOST_TERMS = 50  # in a simulated sum; more are taken in this many blocks
-
-
-def ratio(first: Array | float, middle: Array | float, last: Array | float) -> Array:
-    """R: how far the middle value lies from the first towards the last, on a logarithmic scale."""
-    return np.log(middle / first) / np.log(last / first)
 
 
 def delay_interval(
@@ -57,38 +51,19 @@ def delay_interval(
     n = np.repeat(table.at_risk + events.cumsum() - events, events) - np.arange(len(t))
     k = len(t) // 3
 
+    def R(first: Any, middle: Any, last: Any) -> Array:
+        return np.log(middle / first) / np.log(last / first)
+
+    # Draws of H_(1), H_(k+1) and H_(d), each the one before plus a sum of E_j / n_j.
     rng = np.random.default_rng(seed)
-    H = np.cumsum([_sum_of_gaps(part, rng) for part in (n[:1], n[1 : k + 1], n[k + 1 :])], axis=0)
-    low, high = np.quantile(ratio(*H), [tail, 1 - tail])
+    H = np.cumsum([sum_of_gaps(part, rng) for part in (n[:1], n[1 : k + 1], n[k + 1 :])], axis=0)
+    low, high = np.quantile(R(*H), [tail, 1 - tail])
 
-    # R is largest if the first and the last were rounded up, and smallest if the middle one was.
+    # Solve R(first - a, middle - a, last - a) = each quantile. R is largest if the first and the
+    # last were rounded up, and smallest if the middle one was.
     first, middle, last, step = t[0], t[k], t[-1], recording_step(t, k + 1)
-    lower = _delay_at(low, first - step, middle, last - step)
-    return Interval(lower, _delay_at(high, first, middle - step, last))
-
-
-def _delay_at(target: float, first: float, middle: float, last: float) -> float:
-    """The a from 0 to the first time at which R(a) reaches the target. R rises with a, to 1."""
-    if first <= 0 or middle >= last or ratio(first, max(middle, first), last) >= target:
-        return 0.0
-
-    def excess(log_gap: float) -> float:
-        gap = np.exp(log_gap)  # first - a, which may be far too small to subtract
-        return float(ratio(gap, middle - first + gap, last - first + gap)) - target
-
-    if middle <= first or excess(np.log(first) - 40) <= 0:
-        return float(first)
-    return max(float(first - np.exp(brentq(excess, np.log(first) - 40, np.log(first) + 1e-9))), 0.0)
-
-
-def _sum_of_gaps(n: Array, rng: np.random.Generator) -> Array:
-    """Draws of the sum of E_j / n_j. A block of terms is a gamma of the same mean and variance."""
-    total = np.zeros(_DRAWS)
-    for block in np.array_split(n, min(len(n), _MOST_TERMS)):
-        mean, variance = np.sum(1 / block), np.sum(1 / block**2)
-        shape = round(mean**2 / variance, 9)  # exactly 1 for a single term, which is faster
-        total += rng.gamma(shape, mean / shape, _DRAWS)
-    return total
+    lower = delay_at(R, low, first - step, middle, last - step)
+    return Interval(lower, delay_at(R, high, first, middle - step, last))
 
 
 def _risk_table(data: Lifetimes) -> RiskTable:

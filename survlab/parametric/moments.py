@@ -1,34 +1,52 @@
-"""The method of moments: choose the member whose first k moments are those of the sample."""
+"""The method of moments, and the solutions of its equations that have a formula."""
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
-from scipy.optimize.elementwise import find_root
+from scipy import special
 
 from survlab import distributions as families
+from survlab._solvers.derivatives import jacobian
+from survlab._solvers.objective import WorkingScale
+from survlab._solvers.roots import solve_between, solve_system
+from survlab._solvers.stacks import (
+    Solution,
+    Solver,
+    Total,
+    from_formula,
+    inverse,
+    matrix,
+    solve_one,
+)
 from survlab.data.lifetimes import Lifetimes, require_complete
-from survlab.distributions.base import Distribution, require_family
-from survlab.distributions.loglik import data_for, likelihood_of, log_likelihood
+from survlab.distributions.base import Distribution, moment, require_family, starting_values
+from survlab.distributions.delayed import Delayed
+from survlab.distributions.likelihood import data_for, likelihood_of
 from survlab.errors import FitError
+from survlab.inference.delta import delta_covariance
 from survlab.inference.fit import Fit
-from survlab.inference.likelihood import WorkingScale
-from survlab.parametric.closed_form import NO_SPREAD
-from survlab.parametric.likelihood import mle
-from survlab.parametric.samples import Samples, Solutions, inverses
+from survlab.parametric.fitting import SOLVERS
+from survlab.parametric.mle import NO_SPREAD, mle
 from survlab.results import Array
 
 _NO_MATCH = "No member of the family has the moments of this sample. Use mle."
+Formula = Callable[[Any, Any, Any], tuple[Any, ...]]  # theta, from (mean, var, skew)
 
 
 def method_of_moments(family: type[Distribution], data: Lifetimes | ArrayLike) -> Fit:
-    """Solve E[X^j] = mean(x^j) for j = 1, ..., k, where the family has k parameters.
+    """Solve E[X^j] = m_j for j = 1, ..., k, where the family has k parameters.
 
-    The standard errors come from the delta method. Under the fitted model, the sample moments
-    have covariances (E[X^(i+j)] - E[X^i] E[X^j]) / n, and the estimates are functions of them.
+    The sample moments are m_j = sum(x^j) / n. With var = m_2 - m_1^2, the solutions are
+
+        Exponential   rate = 1 / m_1
+        Normal        mu = m_1, sigma2 = var
+        Gamma         shape = m_1^2 / var, rate = m_1 / var
+
+    and such formulas stand after this function. The standard errors come from the delta method:
+    under the fitted model, the m_j have covariances (E[X^(i+j)] - E[X^i] E[X^j]) / n.
 
     >>> method_of_moments(families.Gamma, [1, 2, 3, 6]).params.round(3).to_dict()
     {'shape': 2.571, 'rate': 0.857}
@@ -36,64 +54,61 @@ def method_of_moments(family: type[Distribution], data: Lifetimes | ArrayLike) -
     require_family(family)
     data = data_for(family, data)
     require_complete(data, "method_of_moments", "mle")
-    with np.errstate(all="ignore"):
-        values = None if family in _FORMULAS else _solve_numerically(family, data.counted())
-        found = _solutions(family, Samples.of(data), values).single(
-            lambda x: log_likelihood(family(*x), data)
-        )
-    return Fit(
-        likelihood_of(family, data),
-        found,
-        model=family.__name__,
-        method="the method of moments",
-        data=data,
-        distribution=family(*found.values),
-    )
+    rows, k = data.counted(), len(family.parameter_names())
+    x, n, orders = rows.time, rows.n, range(1, k + 1)
+
+    solver = SOLVERS.get((method_of_moments, family))  # the equations, solved by hand
+    if solver is None:
+        m = np.array([rows.weights @ x**j / n for j in orders])
+
+        def equations(theta: Array) -> Array:
+            return np.log([moment(family, theta, j) for j in orders] / m)  # 0 where E[X^j] = m_j
+
+        theta = _solve(equations, family, rows, m[0])
+        solver = by_formula(family, lambda *_: tuple(theta))
+
+    loglik = likelihood_of(family, data)
+    found = solve_one(solver, x, rows.event, rows.weights, loglik)
+    about: dict[str, Any] = {"model": family.__name__, "method": "the method of moments"}
+    return Fit(loglik, found, data=data, distribution=family(*found.values), **about)
 
 
-def solver(family: type[Distribution]) -> Callable[[Samples], Solutions] | None:
-    """The form of the estimator that fits a stack of complete samples, if the family has one."""
-    return partial(_solutions, family) if family in _FORMULAS else None
+def _weibull(mean: Any, var: Any, skew: Any) -> tuple[Any, ...]:
+    """E[X^2] / E[X]^2 does not involve the scale, so it gives the shape."""
 
-
-def _shape_where(f: Callable[[Array], Array], target: Array, low: float, high: float) -> Array:
-    """The shape between low and high with f(shape) = target; NaN if there is none."""
-    bracket = np.log(low), np.log(high)
-    return np.exp(find_root(lambda u, y: f(np.exp(u)) - y, bracket, args=(target,)).x)
-
-
-def _weibull(mean: Array, var: Array, skew: Array) -> tuple[Array, ...]:
-    # E[X^2] / E[X]^2 does not involve the scale.
     def log_ratio(shape: Array) -> Array:
         return special.gammaln(1 + 2 / shape) - 2 * special.gammaln(1 + 1 / shape)
 
-    shape = _shape_where(log_ratio, np.log1p(var / mean**2), 0.01, 1e6)
+    shape = solve_between(log_ratio, np.log1p(var / mean**2), 0.01, 1e6)
     return shape, mean / special.gamma(1 + 1 / shape)
 
 
-def _log_logistic(mean: Array, var: Array, skew: Array) -> tuple[Array, ...]:
-    shape = _shape_where(lambda p: np.tan(np.pi / p) * p / np.pi, 1 + var / mean**2, 2 + 1e-9, 1e6)
+def _log_logistic(mean: Any, var: Any, skew: Any) -> tuple[Any, ...]:
+    """Likewise. Only a shape above 2 has a variance."""
+    shape = solve_between(lambda p: np.tan(np.pi / p) * p / np.pi, 1 + var / mean**2, 2 + 1e-9, 1e6)
     return shape, mean * np.sinc(1 / shape)
 
 
-def _log_normal(mean: Array, var: Array, skew: Array) -> tuple[Array, ...]:
+def _log_normal(mean: Any, var: Any, skew: Any) -> tuple[Any, ...]:
+    """E[X^2] / E[X]^2 = exp(sigma^2)."""
     sigma2 = np.log1p(var / mean**2)
     return np.log(mean) - sigma2 / 2, np.sqrt(sigma2)
 
 
-def _delayed_weibull(mean: Array, var: Array, skew: Array) -> tuple[Array, ...]:
-    # The skewness involves neither the delay nor the scale.
+def _delayed_weibull(mean: Any, var: Any, skew: Any) -> tuple[Any, ...]:
+    """The skewness involves neither the delay nor the scale, so it gives the shape."""
+
     def skewness(shape: Array) -> Array:
-        m1, m2, m3 = (special.gamma(1 + k / shape) for k in (1, 2, 3))
+        m1, m2, m3 = (special.gamma(1 + j / shape) for j in (1, 2, 3))
         return (m3 - 3 * m1 * m2 + 2 * m1**3) / (m2 - m1**2) ** 1.5
 
-    shape = _shape_where(skewness, skew, 0.05, 100)
+    shape = solve_between(skewness, skew, 0.05, 100)
     m1, m2 = special.gamma(1 + 1 / shape), special.gamma(1 + 2 / shape)
     scale = np.sqrt(var / (m2 - m1**2))
     return mean - scale * m1, shape, scale
 
 
-_FORMULAS: dict[type[Distribution], Callable[[Array, Array, Array], tuple[Array, ...]]] = {
+FORMULAS: dict[type[Distribution], Formula] = {
     families.Exponential: lambda mean, var, skew: (1 / mean,),
     families.Poisson: lambda mean, var, skew: (mean,),
     families.Normal: lambda mean, var, skew: (mean, var),
@@ -106,86 +121,65 @@ _FORMULAS: dict[type[Distribution], Callable[[Array, Array, Array], tuple[Array,
 }
 
 
-def _solve_numerically(family: type[Distribution], data: Lifetimes) -> Array:
-    """Search for matching moments, from the maximum likelihood fit if there is one."""
-    orders = range(1, len(family.parameter_names()) + 1)
-    observed = np.array([data.weights @ data.lower**k / data.n for k in orders])
-    scale = WorkingScale(likelihood_of(family, data))
+def by_formula(family: type[Distribution], formula: Formula) -> Solver:
+    """The solver that applies a formula for theta, and adds the standard errors."""
 
-    def mismatch(u: Array) -> Array:
-        return np.log(_moments(family, scale.natural(u)[None], len(orders))[0] / observed)
+    def estimate(x: Array, delta: Array, total: Total) -> Solution:
+        n = total(1)
+        mean = total(x) / n
+        squares = (x - mean) ** 2  # m_2 - m_1^2 is the same, but can lose all its digits
+        var = total(squares) / n
+        theta = np.array(formula(mean, var, total(squares * (x - mean)) / n / var**1.5))
+        positive = [name not in family.real for name in family.parameter_names()]
+        failures = {
+            NO_SPREAD: (var <= 1e-28 * mean**2) & (len(theta) > 1),
+            _NO_MATCH: ~np.isfinite(theta).all(axis=0) | (theta[positive] <= 0).any(axis=0),
+        }
+        cov = _covariance(family, theta, np.sqrt(var), n)
+        note = "No standard errors: the fitted tail is too heavy for them, or the spread too small."
+        notes = {note: np.isnan(cov)}
+        if issubclass(family, Delayed):
+            note = "The delay is negative or after the first event: moments allow that."
+            notes[note] = (theta[0] < 0) | (theta[0] > x.min(axis=0))
+        return Solution(theta, cov, failures, notes)
 
-    starts = [np.array(family._start(observed[0] or 1.0))]
+    return from_formula(estimate)
+
+
+def _covariance(family: type[Distribution], theta: Array, sd: Any, n: Any) -> Array:
+    """The delta method: V is that of the m_j, and J inverts the derivatives of the E[X^j]."""
+    k, theta = len(theta), theta.copy()
+    orders, scale = range(1, k + 1), np.where(theta == 0, 1, np.abs(theta))
+    if family is families.LogNormal:
+        scale[0] = 1
+    elif family is families.Normal or issubclass(family, Delayed):
+        # A shift changes no variance, and a large one would drown the higher moments in rounding.
+        theta[0], scale[0] = 0, sd
+    E = {j: moment(family, theta, j) for j in range(1, 2 * k + 1)}
+    V = matrix([[(E[i + j] - E[i] * E[j]) / n for j in orders] for i in orders])
+
+    def moments(move: Array) -> Array:
+        moved = [
+            value + share * size for value, share, size in zip(theta, move, scale, strict=True)
+        ]
+        return np.stack([moment(family, moved, j) for j in orders], axis=-1)
+
+    J = inverse(jacobian(moments, np.zeros(k), np.ones(k))) * matrix([[size] for size in scale])
+    cov = delta_covariance(J, V)
+    swamped = (1 - E[1] ** 2 / E[2]) ** k < 1e-12  # so little spread that V is rounding error
+    cov[swamped | ~np.isfinite(cov).all(axis=(-2, -1))] = np.nan
+    return cov
+
+
+def _solve(
+    equations: Callable[[Array], Array], family: type[Distribution], data: Lifetimes, mean: float
+) -> Array:
+    """Search for a solution, from the maximum likelihood fit if there is one."""
+    starts = [np.array(starting_values(family, mean or 1.0)[0])]
     with suppress(ValueError):
         starts.insert(0, mle(family, data).params.to_numpy())
-    for start in map(scale.working, starts):
-        unit = np.where(scale.bounded | (start == 0), 1, np.abs(start))
-        try:
-            found = optimize.least_squares(
-                lambda v, u=start, unit=unit: mismatch(u + v * unit),
-                np.zeros(len(start)),
-                xtol=1e-13,
-                ftol=1e-13,
-                gtol=None,
-                max_nfev=100,
-            )
-        except ValueError:  # the moments are infinite at this start
-            continue
-        if np.abs(found.fun).max() < 1e-8:
-            return scale.natural(start + found.x * unit)[None]
-    raise FitError(_NO_MATCH)
-
-
-def _moments(family: type[Distribution], values: Array, highest: int) -> Array:
-    """E[X], ..., E[X^highest] for each row of parameter values."""
-    orders = range(1, highest + 1)
-    if family in _FORMULAS:
-        return np.column_stack([family._unchecked(values.T)._moment(k) for k in orders])
-    return np.array([[family._unchecked(row)._moment(k) for k in orders] for row in values])
-
-
-def _solutions(
-    family: type[Distribution], samples: Samples, values: Array | None = None
-) -> Solutions:
-    mean = samples.mean(samples.time)
-    deviation = samples.time - mean[:, None]
-    squared = deviation**2
-    var = samples.mean(squared)
-    if values is None:
-        skew = samples.mean(squared * deviation) / var**1.5
-        values = np.column_stack(_FORMULAS[family](mean, var, skew))
-    positive = [name not in family.real for name in family.parameter_names()]
-    failures = {
-        NO_SPREAD: (var <= 1e-28 * mean**2) & (values.shape[1] > 1),
-        _NO_MATCH: ~np.isfinite(values).all(axis=1) | (values[:, positive] <= 0).any(axis=1),
-    }
-    cov = _covariance(family, values, np.sqrt(var)) / samples.weights.sum(axis=1)[:, None, None]
-    unknown = ~np.isfinite(cov).all(axis=(1, 2))
-    cov[unknown] = np.nan
-    note = "No standard errors: the fitted tail is too heavy for them, or the spread too small."
-    notes = {note: unknown}
-    if "delay" in family.parameter_names():
-        impossible = (values[:, 0] < 0) | (values[:, 0] > samples.time.min(axis=1))
-        notes["The delay is negative or after the first event: moments allow that."] = impossible
-    return Solutions(values, cov, failures, notes)
-
-
-def _covariance(family: type[Distribution], values: Array, sd: Array) -> Array:
-    """J V J' for one observation: V is that of (X, ..., X^k), and J inverts dE[X^j]/dtheta."""
-    k, values = values.shape[1], values.copy()
-    steps = 1e-5 * np.where(values == 0, 1, np.abs(values))
-    if family is families.LogNormal:
-        steps[:, 0] = 1e-5
-    elif family is families.Normal or "delay" in family.parameter_names():
-        # A shift changes no variance, and a large one would drown the higher moments in rounding.
-        values[:, 0], steps[:, 0] = 0, 1e-5 * sd
-    m = _moments(family, values, 2 * k)
-    i = np.arange(k)
-    V = m[:, i[:, None] + i + 1] - m[:, :k, None] * m[:, None, :k]
-    V[(V[:, 0, 0] / m[:, 1]) ** k < 1e-12] = np.nan  # so little spread that rounding swamps it
-    differences = [
-        _moments(family, values + steps * axis, k) - _moments(family, values - steps * axis, k)
-        for axis in np.eye(k)
-    ]
-    J = inverses(np.stack(differences, axis=2)) * 2 * steps[:, :, None]
-    return J @ V @ J.transpose(0, 2, 1)
+    with np.errstate(all="ignore"):
+        theta = solve_system(equations, starts, WorkingScale(likelihood_of(family, data)))
+    if theta is None:
+        raise FitError(_NO_MATCH)
+    return theta

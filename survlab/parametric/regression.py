@@ -2,44 +2,62 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.special import log_expit, log_ndtr
 
+from survlab._solvers.derivatives import jacobian
+from survlab._solvers.location_scale import likelihood_of_terms
+from survlab._solvers.newton import Maximum, maximize
 from survlab.data.covariates import Design, refuse_status_as_column
 from survlab.data.lifetimes import Lifetimes
 from survlab.data.numbers import as_floats
 from survlab.distributions import Exponential, LogLogistic, LogNormal, Weibull
-from survlab.distributions.base import Distribution
+from survlab.distributions.base import Distribution, member_of
 from survlab.distributions.lifetime import LifetimeDistribution
-from survlab.distributions.loglik import contributions
 from survlab.errors import DataError, FitError
-from survlab.inference.derivatives import gradient_and_hessian, jacobian
-from survlab.inference.estimate import normal_quantile
+from survlab.inference.delta import delta_covariance, delta_se
+from survlab.inference.estimate import log_limits, normal_quantile
 from survlab.inference.fit import Fit
-from survlab.inference.likelihood import Likelihood
-from survlab.inference.maximize import maximize
-from survlab.parametric.likelihood import data_to_fit, typical_lifetime
+from survlab.parametric.fitting import data_to_fit, typical_lifetime
 from survlab.results import Array
 
-# The parameters of each family, from the location and the scale sigma of log T.
-_PARAMETERS: dict[type[Distribution], Callable[[Any, Any], tuple[Any, ...]]] = {
-    Exponential: lambda location, sigma: (np.exp(-location),),
-    Weibull: lambda location, sigma: (1 / sigma, np.exp(location)),
-    LogLogistic: lambda location, sigma: (1 / sigma, np.exp(location)),
-    LogNormal: lambda location, sigma: (location, sigma),
+
+class _W(NamedTuple):
+    """The log hazard and cumulative hazard of W, and the parameters of T = exp(mu + sigma W)."""
+
+    log_h: Callable[[Array], Array]
+    H: Callable[[Array], Array]
+    parameters: Callable[[Any, Any], tuple[Any, ...]]
+
+
+_MODELS: dict[type[Distribution], _W] = {
+    Exponential: _W(lambda z: z, np.exp, lambda mu, sigma: (np.exp(-mu),)),
+    Weibull: _W(lambda z: z, np.exp, lambda mu, sigma: (1 / sigma, np.exp(mu))),
+    LogLogistic: _W(log_expit, lambda z: -log_expit(-z), lambda mu, sigma: (1 / sigma, np.exp(mu))),
+    LogNormal: _W(
+        lambda z: -(z**2 + np.log(2 * np.pi)) / 2 - log_ndtr(-z),
+        lambda z: -log_ndtr(-z),
+        lambda mu, sigma: (mu, sigma),
+    ),
 }
 
 
 def aft(family: type[Distribution], data: Lifetimes | ArrayLike, covariates: Any) -> "AFTFit":
-    """Fit log T = intercept + x'b + sigma W by maximum likelihood, under any censoring.
+    """Fit log T = b0 + x'b + sigma W by maximum likelihood, under any censoring.
 
-    The family (Exponential, Weibull, LogNormal or LogLogistic) sets the distribution of W. One more
-    unit of a covariate multiplies every quantile of T by exp(b). The parameters are `intercept`,
-    one for each column of the DataFrame `covariates`, and `log_scale` = log(sigma), which the
-    exponential lacks. A text column becomes indicators, named column_level.
+    With z = (log t - b0 - x'b) / sigma, and the hazard h and cumulative hazard H of W,
+
+        l = sum of delta [log h(z) - log(sigma t)] - sum of H(z)
+
+    The family (Exponential, Weibull, LogNormal or LogLogistic) sets the distribution of W. For the
+    Weibull, log h(z) = z and H(z) = exp(z). One more unit of a covariate multiplies every quantile
+    of T by exp(b). The parameters are `intercept` = b0, one for each column of the DataFrame
+    `covariates`, and `log_scale` = log(sigma), which the exponential lacks. A text column becomes
+    indicators, named column_level.
 
     >>> groups = pd.DataFrame({"arm": ["a", "a", "b", "b"]})
     >>> np.exp(aft(Exponential, [1, 3, 5, 7], groups).params).round(6).to_dict()
@@ -47,88 +65,51 @@ def aft(family: type[Distribution], data: Lifetimes | ArrayLike, covariates: Any
     """
     refuse_status_as_column(data, covariates)
     data = data_to_fit(family, data)
-    if family not in _PARAMETERS:
-        choices = ", ".join(known.__name__ for known in _PARAMETERS)
+    if family not in _MODELS:
+        choices = ", ".join(known.__name__ for known in _MODELS)
         raise TypeError(f"aft is for the families {choices}; got {family.__name__}.")
-    design = Design(data, covariates, reserved=("intercept", "log_scale"))
-    names = ("intercept", *design.names, *["log_scale"] * (family is not Exponential))
+    design, W = Design(data, covariates, reserved=("intercept", "log_scale")), _MODELS[family]
+    names = ("intercept", *design.names, *([] if family is Exponential else ["log_scale"]))
     rows, counted = data.counted(), data.weights > 0
+    delta, interval, late = rows.event, np.isfinite(rows.upper) & ~rows.event, rows.entry > 0
+    with np.errstate(divide="ignore"):
+        log_t, log_u, log_e = np.log(rows.lower), np.log(rows.upper), np.log(rows.entry)
+    log_t[delta] = np.maximum(
+        log_t[delta], -745
+    )  # at time 0, the exponential's z - log t is finite
 
-    # Search on standardised columns, then change back: b = b* / spread.
-    start = np.zeros(len(names))
-    start[0] = np.log(typical_lifetime(rows))
-    standard = maximize(_likelihood(family, rows, design.standardized[counted], names), start)
-    back, columns = np.eye(len(names)), slice(1, 1 + len(design.names))
-    back[0, columns], back[columns, columns] = (
-        -design.center / design.spread,
-        np.diag(1 / design.spread),
+    def terms(mu: Array, sigma: float) -> Array:
+        """Each row's term of l, where mu = b0 + x'b."""
+        z = (log_t - mu) / sigma
+        term = -W.H(z)  # log S(t), for every row
+        term[delta] += W.log_h(z[delta]) - np.log(sigma) - log_t[delta]
+        H_u = W.H((log_u[interval] - mu[interval]) / sigma)
+        term[interval] += np.log(-np.expm1(-H_u - term[interval]))  # times 1 - S(u) / S(t)
+        term[late] += W.H((log_e[late] - mu[late]) / sigma)  # divided by S(e)
+        return rows.weights * term
+
+    # The search is on standardised columns, which are well conditioned in any units.
+    standard, own = (
+        likelihood_of_terms(terms, x[counted], names, concave=not rows.has_entry)
+        for x in (design.standardized, design.matrix)
     )
-    found = replace(standard, values=back @ standard.values, cov=back @ standard.cov @ back.T)
+    start = np.append(np.log(typical_lifetime(rows)), np.zeros(len(names) - 1))
+    standardized = maximize(standard, start)
+    found = _in_own_units(standardized, design)
+    fit = AFTFit(own, found, model=f"{family.__name__} regression", data=data)
+    return fit._with(family, design, standardized)
 
-    likelihood = _likelihood(family, rows, design.matrix[counted], names)
-    fit = AFTFit(likelihood, found, model=f"{family.__name__} regression", data=data)
-    fit._set(family=family, _design=design, _standard=standard)
-    return fit
+
+def _in_own_units(found: Maximum, design: Design) -> Maximum:
+    """From standardised columns: each b is divided by its spread, and b0 loses center'b."""
+    J, b = np.eye(len(found.values)), slice(1, 1 + len(design.names))
+    J[0, b], J[b, b] = -design.center / design.spread, np.diag(1 / design.spread)
+    return replace(found, values=J @ found.values, cov=delta_covariance(J, found.cov))
 
 
 def _baseline(family: Any, log_scale: float) -> LifetimeDistribution:
-    """The distribution of T / exp(location), which is the same for every row."""
-    return family._unchecked(_PARAMETERS[family](0.0, np.exp(log_scale)))
-
-
-def _likelihood(
-    family: type[Distribution], data: Lifetimes, matrix: Array, names: tuple[str, ...]
-) -> Likelihood:
-    model = _Model(family, data, matrix)
-    neutral = dict.fromkeys(names[1:], 0.0)
-    return Likelihood(
-        names, model.loglik, model.score, model.hessian, neutral=neutral, concave=not data.has_entry
-    )
-
-
-class _Model:
-    """The log-likelihood and its derivatives by x = (intercept, b, log sigma)."""
-
-    def __init__(self, family: type[Distribution], data: Lifetimes, matrix: Array) -> None:
-        self.family, self.data = family, data
-        self.X = np.column_stack([np.ones(len(data)), matrix])
-        self._latest: tuple[Array, Array, Array] | None = None  # x, its score and its Hessian
-
-    def loglik(self, x: Array) -> float:
-        return float(self.data.weights @ self._terms(*self._split(x)))
-
-    def score(self, x: Array) -> Array:
-        return self._derivatives(x)[1]
-
-    def hessian(self, x: Array) -> Array:
-        return self._derivatives(x)[2]
-
-    def _split(self, x: Array) -> tuple[Array, float]:
-        """Each row's location, and log sigma (0 for the exponential)."""
-        p = self.X.shape[1]
-        return self.X @ x[:p], x[p:].sum()
-
-    def _terms(self, location: Array, log_scale: float) -> Array:
-        data, speed = self.data, np.exp(-location)
-        rescaled = Lifetimes._unchecked(data.lower * speed, data.upper * speed, data.entry * speed)
-        return contributions(_baseline(self.family, log_scale), rescaled) - data.event * location
-
-    def _derivatives(self, x: Array) -> tuple[Array, Array, Array]:
-        if self._latest is not None and np.array_equal(x, self._latest[0]):
-            return self._latest
-        # A row depends on the coefficients only through its location. So differentiate by two
-        # numbers, however many columns there are, and let the chain rule do the rest.
-        X, k, (location, log_scale) = self.X, len(x), self._split(x)
-        first, second = gradient_and_hessian(
-            lambda move: self.data.weights * self._terms(location + move[0], log_scale + move[1]),
-            np.zeros(2),
-            np.array([np.exp(log_scale), 1]) / 500,
-        )
-        mixed = X.T @ second[:, 0, 1:]
-        hessian = np.block([[X.T * second[:, 0, 0] @ X, mixed], [mixed.T, second[:, 1, 1].sum()]])
-        score = np.append(X.T @ first[:, 0], first[:, 1].sum())
-        self._latest = x.copy(), score[:k], hessian[:k, :k]
-        return self._latest
+    """The distribution of T / exp(mu), which is the same for every row."""
+    return member_of(family, _MODELS[family].parameters(0.0, np.exp(log_scale)))
 
 
 class AFTFit(Fit):
@@ -141,14 +122,18 @@ class AFTFit(Fit):
 
     family: type[Distribution]
     _design: Design
-    _standard: Any
+    _standard: Maximum  # the fit to standardised columns, from which predictions lose no digits
+
+    def _with(self, family: type[Distribution], design: Design, standard: Maximum) -> "AFTFit":
+        self._set(family=family, _design=design, _standard=standard)
+        return self
 
     def distribution_at(self, covariates: Any) -> Distribution:
         """The fitted distribution of T for one row of covariates."""
         location = self._location(self._design.encode(covariates))
         if len(location) != 1:
             raise DataError(f"distribution_at takes one row of covariates; got {len(location)}.")
-        return self.family(*_PARAMETERS[self.family](location[0], np.exp(self._log_scale)))
+        return self.family(*_MODELS[self.family].parameters(location[0], np.exp(self._log_scale)))
 
     def predict_mean(self, covariates: Any, level: float = 0.95) -> pd.DataFrame:
         """The mean lifetime: exp(location) times the mean of the baseline."""
@@ -217,10 +202,9 @@ class AFTFit(Fit):
             return log_of(location + move[0], _baseline(self.family, self._log_scale + move[1]))
 
         with np.errstate(all="ignore"):
-            steps = np.array([np.exp(self._log_scale), 1]) * 1e-4
-            slopes = jacobian(shifted, np.zeros(2), steps)
+            slopes = jacobian(shifted, np.zeros(2), np.array([np.exp(self._log_scale), 1]))
             J = np.column_stack([slopes[:, :1] * X, slopes[:, 1]])[:, : len(self.names)]
-            se = np.sqrt(np.einsum("ij,jk,ik->i", J, self._standard.cov, J))
-            estimate, factor = np.exp(shifted(np.zeros(2))), np.exp(normal_quantile(level) * se)
-            columns = estimate, estimate * se, estimate / factor, estimate * factor
+            estimate = np.exp(shifted(np.zeros(2)))
+            se = estimate * delta_se(J, self._standard.cov)
+        columns = estimate, se, *log_limits(estimate, se, normal_quantile(level))
         return pd.DataFrame(np.column_stack(columns), index, ["estimate", "se", "lower", "upper"])

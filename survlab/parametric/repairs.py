@@ -2,128 +2,179 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from survlab.data.lifetimes import (
-    Lifetimes,
-    require_frequencies,
-    require_no_entry,
-    require_no_intervals,
-)
-from survlab.distributions.base import Distribution
-from survlab.distributions.delayed import DelayedExponential, DelayedWeibull
-from survlab.distributions.lifetime import LifetimeDistribution
-from survlab.distributions.loglik import likelihood_of, log_likelihood
+from survlab._solvers.stacks import solve_one
+from survlab._solvers.weighted import weights_at
+from survlab.data import lifetimes
+from survlab.data.lifetimes import Lifetimes
+from survlab.data.numbers import as_count, as_float
+from survlab.distributions.base import Distribution, member_of
+from survlab.distributions.delayed import DelayedExponential
+from survlab.distributions.lifetime import LifetimeDistribution, log_density
+from survlab.distributions.likelihood import likelihood_of, log_likelihood
 from survlab.errors import FitError
 from survlab.inference.fit import Fit
-from survlab.inference.maximize import Maximum
-from survlab.parametric import spacings, weighted
-from survlab.parametric.delay_search import Ordered
-from survlab.parametric.likelihood import data_to_fit, mle
-from survlab.parametric.samples import Samples, Solutions
+from survlab.nonparametric.risk_table import RiskTable
+from survlab.parametric.fitting import SOLVERS, data_to_fit, search
+from survlab.results import Array
 
 
 def corrected_mle(family: type[Distribution], data: Lifetimes | ArrayLike) -> Fit:
-    """The corrected maximum likelihood estimate of Cheng and Iles (1987).
+    """The corrected maximum likelihood estimate of Cheng and Iles (1987). It maximises
 
-    The density of the first event is replaced by F(t2) - F(t1), where t1 and t2 are the first two
-    distinct event times; so is that of any event tied with it.
+        l_c = d_1 log[S(t_(1)) - S(t_(2))] + sum of log f over the later events
+              + sum of log S over the censored times
 
+    where t_(1) and t_(2) are the first two distinct event times, with d_1 events at the first.
+
+    >>> from survlab import DelayedWeibull
     >>> times = [310, 342, 353, 365, 383, 393, 403, 412, 451, 456]
     >>> corrected_mle(DelayedWeibull, times).params.round(2).tolist()
     [309.75, 2.05, 89.44]
     """
-    return _fit(family, data, "corrected_mle", "corrected maximum likelihood")
+    data, t, d, log_S = _prepare(corrected_mle, family, data)
+
+    def l_c(member: Any) -> float:
+        first = d[0] * _log_between(member, t[:2])[0]  # d_1 log[S(t_(1)) - S(t_(2))]
+        return first + d[1:] @ log_density(member, t[1:]) + log_S(member)
+
+    return _repair(corrected_mle, "corrected maximum likelihood", l_c, family, data)
+
+
+def max_spacing(family: type[Distribution], data: Lifetimes | ArrayLike) -> Fit:
+    """The maximum product of spacings. With d_j events at each distinct t_(j), it maximises
+
+        M = sum of log D_j + sum of (d_j - 1) log f(t_(j)) + sum of log S over the censored times
+
+    The spacings are D_j = F(t_(j)) - F(t_(j-1)), with F = 0 before the first time and 1 after the
+    last. The second sum puts the density in place of each zero spacing at a tie.
+
+    >>> from survlab import DelayedWeibull
+    >>> max_spacing(DelayedWeibull, [11, 12, 14, 19, 40]).params.round(3).tolist()
+    [10.811, 0.454, 7.644]
+    """
+    data, t, d, log_S = _prepare(max_spacing, family, data)
+
+    def M(member: Any) -> float:
+        log_D = _log_between(member, np.r_[0, t, np.inf])  # D_j = F(t_(j)) - F(t_(j-1))
+        return log_D.sum() + (d - 1)[d > 1] @ log_density(member, t[d > 1]) + log_S(member)
+
+    return _repair(max_spacing, "maximum product of spacings", M, family, data)
 
 
 def weighted_mle(family: type[Distribution], data: Lifetimes | ArrayLike) -> Fit:
     """The weighted maximum likelihood estimate of Cousineau (2009). With y = t - delay it solves
 
-    W2 / shape + mean(log y) = sum(y^shape log y) / sum(y^shape)
-    W3 = mean(1 / y) sum(y^shape) / sum(y^(shape - 1))
+        W2 / shape + mean(log y) = sum(y^shape log y) / sum(y^shape)
+        W3(shape) = mean(1 / y) sum(y^shape) / sum(y^(shape - 1))
+        scale = (sum(y^shape) / (d W1))^(1 / shape)
 
-    and sets scale = (sum(y^shape) / (d W1))^(1 / shape). The means are over the d events. The
-    weights, from `cousineau_weights`, hold for complete data; under censoring they are taken at
-    n = d, which is an approximation.
+    The means are over the d events. The weights, from `cousineau_weights`, hold for complete data;
+    under censoring they are taken at n = d, which is an approximation. The printed objective is
+    minus the sum of the squared gaps in the equations: 0, unless the delay is on its boundary.
 
+    >>> from survlab import DelayedWeibull
     >>> times = [310, 342, 353, 365, 383, 393, 403, 412, 451, 456]
     >>> weighted_mle(DelayedWeibull, times).params["shape"].round(1).item()
     2.3
     """
-    return _fit(family, data, "weighted_mle", "weighted maximum likelihood")
+    data = _prepare(weighted_mle, family, data)[0]
+    if (weighted_mle, family) not in SOLVERS:
+        raise TypeError(f"weighted_mle is not defined for {family.__name__}. Use mle.")
+
+    def fit_of_equations(member: Any) -> float:
+        exponential = family is DelayedExponential  # its shape is 1, and needs no equation
+        shape, scale = (1, 1 / member.rate) if exponential else (member.shape, member.scale)
+        rows = data[(data.time > member.delay) & (data.weights > 0)]
+        y, d = (rows.time - member.delay) / scale, rows.n_events  # in units of the scale
+        total, mean = rows.weights.dot, (rows.weights * rows.event / d).dot
+        W1, W2, W3 = cousineau_weights(int(d), shape)
+        gaps = [
+            W2 / shape + mean(np.log(y)) - total(y**shape * np.log(y)) / total(y**shape),
+            W3 - mean(1 / y) * total(y**shape) / total(y ** (shape - 1)),
+            1 - (total(y**shape) / (d * W1)) ** (1 / shape),
+        ]
+        return -np.square(gaps[1:] if exponential else gaps).sum()
+
+    return _repair(weighted_mle, "weighted maximum likelihood", fit_of_equations, family, data)
 
 
-def max_spacing(family: type[Distribution], data: Lifetimes | ArrayLike) -> Fit:
-    """The estimate that maximises the product of the spacings F(t_i) - F(t_(i-1)).
+def cousineau_weights(n: int, shape: float) -> tuple[float, float, float]:
+    """The weights (W1, W2, W3) for n events. For n standard exponentials z:
 
-    The t_i are the ordered events, with F = 0 before the first and F = 1 after the last. A zero
-    spacing at a tie becomes the density, and a censored row contributes S.
+        W1 = median of mean(z)
+        W2 = median of sum(z log z) / sum(z) - mean(log z)
+        W3 = W1 * median of sum(z^(-1/shape)) / sum(z^(1 - 1/shape))
 
-    >>> max_spacing(DelayedWeibull, [11, 12, 14, 19, 40]).params.round(3).tolist()
-    [10.811, 0.454, 7.644]
+    W1 is exact. The others come from one fixed quasi-random simulation, so they are the same
+    every time, and are good to about 1% (a few per cent for W3 at shapes well below 1).
+
+    >>> [round(w, 2) for w in cousineau_weights(10, shape=2)]
+    [0.97, 0.85, 1.77]
     """
-    return _fit(family, data, "max_spacing", "maximum product of spacings")
+    n, shape = as_count(n, "n", most=np.inf), as_float(shape, "shape")
+    if n < 2 or not shape > 0:
+        raise ValueError(f"Weights need a whole n >= 2 and a positive shape; got {n} and {shape}.")
+    return weights_at(n, shape)
 
 
-_SOLVERS: dict[str, Callable[[Samples, float | None], Solutions]] = {
-    "corrected_mle": spacings.corrected,
-    "weighted_mle": weighted.weighted,
-    "max_spacing": spacings.spacings,
-}
+def _log_between(member: LifetimeDistribution, ends: Array) -> Array:
+    """log[S(a) - S(b)] for each two ends in a row; log f where they are equal. S(inf) is 0.
+
+    It is written with H, as in `log_likelihood`, since far into a tail S rounds to 0 or 1.
+    """
+    a, finite = ends[:-1], np.isfinite(ends)
+    H = np.where(finite, member.cumulative_hazard(np.where(finite, ends, 0)), np.inf)
+    log_p = -H[:-1] + np.log(-np.expm1(-np.diff(H)))
+    log_p[a == ends[1:]] = log_density(member, a[a == ends[1:]])
+    return log_p
 
 
-def solver(estimator: str, family: type[Distribution]) -> Callable[[Samples], Solutions] | None:
-    """The form of a repair that fits a stack of samples, if the family has one."""
+def _prepare(
+    estimator: Callable[..., Fit], family: type[Distribution], data: Lifetimes | ArrayLike
+) -> tuple[Lifetimes, Array, Array, Callable[[Any], float]]:
+    """The data, the distinct event times and their counts, and the censored times' sum of log S."""
+    data, name = data_to_fit(family, data), estimator.__name__
+    lifetimes.require_no_intervals(data.counted(), name, "mle")
+    lifetimes.require_no_entry(data, name, "mle")
+    lifetimes.require_frequencies(data, f"{name} counts events")
+    if not issubclass(family, LifetimeDistribution):
+        raise TypeError(f"{name} is not defined for {family.__name__}. Use mle.")
+    table = RiskTable(data)
+    t, d, c = table.times, table.events, table.censored
+    return data, t[d > 0], d[d > 0], lambda member: -c[c > 0] @ member.cumulative_hazard(t[c > 0])
 
-    def with_shape_one(samples: Samples) -> Solutions:
-        found = _SOLVERS[estimator](samples, 1.0)
-        values = np.column_stack([found.values[:, 0], 1 / found.values[:, 2]])
-        return replace(found, values=values, cov=found.cov[:, 1:, 1:])
 
-    if family is DelayedWeibull:
-        return lambda samples: _SOLVERS[estimator](samples, None)
-    return with_shape_one if family is DelayedExponential else None
-
-
-def _fit(family: type[Distribution], data: Lifetimes | ArrayLike, name: str, method: str) -> Fit:
-    data = data_to_fit(family, data)
-    require_no_intervals(data.counted(), name, "mle")
-    require_no_entry(data, name, "mle")
-    require_frequencies(data, f"{name} counts events")
-
+def _repair(
+    estimator: Callable[..., Fit],
+    method: str,
+    objective: Callable[[Any], float],
+    family: type[Distribution],
+    data: Lifetimes,
+) -> Fit:
+    """The member at which the objective is largest: by the table's solver, or else by a search."""
+    rows, ordinary = data.counted(), likelihood_of(family, data)
+    repaired = replace(ordinary, loglik=lambda theta: objective(member_of(family, theta)))
     with np.errstate(all="ignore"):
-        if solve := solver(name, family):
-            found = solve(Samples.of(data)).single(lambda x: np.nan)
-        elif name != "weighted_mle" and issubclass(family, LifetimeDistribution):
-            values = mle(family, _as_intervals(data, name)).params.to_numpy()
-            found = Maximum(values, np.nan, np.full((len(values),) * 2, np.nan))
+        if solver := SOLVERS.get((estimator, family)):
+            found = solve_one(solver, rows.time, rows.event, rows.weights, repaired)
+        elif np.count_nonzero(RiskTable(rows).events) < 2:
+            raise FitError(f"{estimator.__name__} needs at least two different event times.")
         else:
-            raise TypeError(f"{name} is not defined for {family.__name__}. Use mle.")
-    member = family(*found.values)
+            repaired = replace(repaired, score=None, hessian=None, supplied_score=False)
+            found = search(repaired, family, rows, {}, {})
+            found = replace(found, cov=found.cov * np.nan, notes=())
     note = (
         "This method has no formula for standard errors: use a bootstrap, and delay_interval for "
-        "a delay. The log-likelihood is the ordinary one, not what was maximised, and can be "
-        "infinite on a boundary."
+        f"a delay. Its own objective is {found.loglik:z.4f}. The log-likelihood is the ordinary "
+        "one, and can be infinite on a boundary."
     )
+    member = family(*found.values)
     found = replace(found, loglik=log_likelihood(member, data), notes=(*found.notes, note))
-    likelihood = likelihood_of(family, data)
     return Fit(
-        likelihood, found, model=family.__name__, method=method, data=data, distribution=member
+        ordinary, found, model=family.__name__, method=method, data=data, distribution=member
     )
-
-
-def _as_intervals(data: Lifetimes, name: str) -> Lifetimes:
-    """Interval-censored data whose ordinary likelihood is the repaired one."""
-    ordered = Ordered(Samples.of(data))
-    if ordered.new_event.sum() < 2:
-        raise FitError(f"{name} needs at least two different event times.")
-    corrected = name == "corrected_mle"
-    terms = (spacings.corrected_terms if corrected else spacings.spacing_terms)(ordered)
-    time, censored = ordered.time[0], (ordered.weights - ordered.deaths)[0]
-    censored[np.flatnonzero(ordered.new_event[0])[-1]] += not corrected  # the last spacing
-    lower = np.concatenate([time, time, terms.lower[0]]) + ordered.first_event
-    upper = np.concatenate([time, np.full(len(time), np.inf), terms.upper[0]]) + ordered.first_event
-    weights = np.concatenate([terms.a[0], censored, terms.m[0]])
-    return Lifetimes._unchecked(np.maximum(lower, 0), upper, weights=weights).counted()

@@ -14,7 +14,7 @@ from matplotlib.textpath import text_to_path
 from matplotlib.ticker import Locator
 
 from survlab.nonparametric.risk_table import RiskTable
-from survlab.plotting.axes import plain
+from survlab.plotting.style import plain
 
 _NAME = "at risk"
 

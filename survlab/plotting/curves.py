@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from survlab.inference.derivatives import jacobian
+from survlab.inference.delta import delta_band
 from survlab.inference.estimate import normal_quantile
 from survlab.inference.fit import Fit
 from survlab.nonparametric.risk_table import RiskTable
-from survlab.nonparametric.step_curve import StepCurve, as_times
+from survlab.nonparametric.step_curve import StepCurve, as_times, survival_band
 from survlab.nonparametric.turnbull import Turnbull
-from survlab.plotting.axes import Axes, axes_or_new, label_axes, plain
+from survlab.plotting.style import Axes, axes_or_new, label_axes, plain
 from survlab.results import Array
 
 # Each curve is first found as a cumulative hazard H (or a hazard), and then turned into its kind.
@@ -94,15 +94,8 @@ def _plot(
         color = drawn.get_color()
         if limits:
             seen = ax.dataLim.frozen()
-            ax.fill_between(
-                t,
-                limits[0],
-                limits[1],
-                step="post" if steps else None,
-                color=color,
-                alpha=0.16,
-                lw=0,
-            )
+            step: Any = "post" if steps else None
+            ax.fill_between(t, limits[0], limits[1], step=step, color=color, alpha=0.16, lw=0)
             if np.ma.max(limits[1]) > 2 * seen.y1:  # let a very wide band run off the plot
                 ax.dataLim.y1 = 2 * seen.y1
         table = _own_risk_table(curve)
@@ -194,14 +187,13 @@ def _steps(curve: StepCurve, band: bool, level: float, method: str | None) -> li
     else:
         heights = [-np.log(curve.sf(at))]
     if band:
-        chosen = {} if method is None or isinstance(curve, Turnbull) else {"method": method}
-        lower, upper = curve._sf_limits(at, level, **chosen)
+        lower, upper = survival_band(curve, at, level, method)
         heights += [-np.log(upper), -np.log(lower)]
     return [np.append(_origin(curve), t[1:]), *heights]
 
 
 def _smooth(curve: Any, kind: str, t: Array, z: float | None) -> list[Array]:
-    """H (or h) at the times t and, for a fit, limits by the delta method for its logarithm."""
+    """H (or h) at the times t and, for a fit, its lower and upper limits."""
 
     def height(member: Any) -> Array:
         if kind == "hazard":
@@ -212,20 +204,5 @@ def _smooth(curve: Any, kind: str, t: Array, z: float | None) -> list[Array]:
 
     if not isinstance(curve, Fit):
         return [height(curve)]
-    y, free = height(curve.distribution), curve._se > 0
-    if z is None or not free.any() or np.isnan(curve._se).any():
-        return [y]
-
-    def log_height(values: Array) -> Array:
-        params = curve._values.copy()
-        params[free] = values
-        return np.log(
-            height(type(curve.distribution)(**dict(zip(curve.names, params, strict=True))))
-        )
-
-    x = curve._values[free]
-    steps = 1e-3 * np.where(x > 0, np.minimum(curve._se[free], x), curve._se[free])
-    gradient = jacobian(log_height, x, steps)
-    se = np.sqrt((gradient @ curve._cov[np.ix_(free, free)] * gradient).sum(axis=1))
-    factor = np.where((y > 0) & np.isfinite(y), np.exp(z * se), 1)
-    return [y, y / factor, y * factor]
+    family, y = type(curve.distribution), height(curve.distribution)
+    return [y] if z is None else [y, *delta_band(lambda theta: height(family(*theta)), curve, z)]

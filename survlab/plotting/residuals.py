@@ -6,13 +6,13 @@ import numpy as np
 
 from survlab.data.columns import as_numbers, shared_index
 from survlab.inference.fit import Fit
+from survlab.inference.residuals import covariate_of, cox_snell_residuals, martingale_residuals
 from survlab.nonparametric.cox import CoxFit
 from survlab.nonparametric.nelson_aalen import nelson_aalen
+from survlab.nonparametric.risk_table import RiskTable
 from survlab.nonparametric.turnbull import turnbull
-from survlab.parametric.residuals import cox_snell_residuals, martingale_residuals
-from survlab.plotting.axes import GUIDE, Axes, axes_or_new, label_axes
 from survlab.plotting.curves import plot_cumulative_hazard
-from survlab.plotting.style import COLORS
+from survlab.plotting.style import COLORS, GUIDE, Axes, axes_or_new, label_axes
 from survlab.results import Array
 
 
@@ -40,10 +40,7 @@ def plot_martingale(fit: Fit, covariate: Any, *, ax: "Axes | None" = None) -> Ax
     residuals = np.asarray(martingale_residuals(fit))
     assert fit.data is not None  # or there would be no residuals
     if isinstance(covariate, str):
-        design = getattr(fit, "_design", None)
-        if design is None or covariate not in design.names:
-            raise ValueError(f"The fit has no covariate {covariate!r}. Pass the column itself.")
-        name, x = covariate, design.matrix[:, design.names.index(covariate)]
+        name, x = covariate, covariate_of(fit, covariate)
     else:
         index = shared_index(data=fit.data.index, covariate=covariate)
         name = getattr(covariate, "name", None) or "Covariate"
@@ -65,7 +62,8 @@ def plot_schoenfeld(fit: CoxFit, name: str, *, ax: "Axes | None" = None) -> Axes
     if name not in fit.names:
         raise ValueError(f"There is no covariate {name!r}; choose from {fit.names}.")
     residuals = fit.schoenfeld_residuals(scaled=True)[name]
-    weights = fit._partial.table.weights[fit._event_rows]
+    table = RiskTable(fit.data)
+    weights = table.weights[table.event_rows]
     ax = _scatter(ax, residuals.index.to_numpy(), residuals.to_numpy(), weights)
     ax.axhline(fit.params[name], label="Fitted coefficient", **GUIDE)
     label_axes(ax, "Time", f"Scaled Schoenfeld residual of {name}")

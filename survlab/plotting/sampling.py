@@ -7,7 +7,7 @@ import pandas as pd
 
 from survlab.data.columns import as_column
 from survlab.data.numbers import as_float, as_floats
-from survlab.plotting.axes import GUIDE, Axes, axes_or_new, label_axes, plain
+from survlab.plotting.style import GUIDE, Axes, axes_or_new, label_axes, plain
 
 
 def plot_sampling_distribution(

@@ -1,9 +1,8 @@
 """Censored samples, sampling distributions and the bootstrap."""
 
 from survlab.simulation.censoring import censoring_limit, simulate, simulate_arrays
-from survlab.simulation.replicates import Replicates
+from survlab.simulation.replicates import Replicates, sampling_distribution
 from survlab.simulation.resampling import Bootstrap, bootstrap
-from survlab.simulation.sampling import sampling_distribution
 
 __all__ = [
     "Bootstrap",

@@ -6,12 +6,14 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import brentq
 
-from survlab.data.lifetimes import Lifetimes
+from survlab.data.lifetimes import Lifetimes, unchecked_lifetimes
 from survlab.data.numbers import as_count, as_float
 from survlab.distributions.base import Distribution, require_member
+from survlab.distributions.delayed import without_delay
 from survlab.distributions.lifetime import LifetimeDistribution
-from survlab.parametric.samples import Samples
 from survlab.results import Array, Seed
+
+Draw = Callable[[int], tuple[Array, Array]]  # gives (time, event), with a row for each sample
 
 
 def simulate(
@@ -30,7 +32,8 @@ def simulate(
     >>> round(1 - data.n_events / data.n, 1)
     0.3
     """
-    return as_data(sampler(dist, n, censoring, seed, cap)(1), 0)
+    (time,), (event,) = sampler(dist, n, censoring, seed, cap)(1)
+    return as_data(time, event)
 
 
 def simulate_arrays(
@@ -51,8 +54,7 @@ def simulate_arrays(
     >>> (event.sum(axis=1) / time.sum(axis=1)).shape
     (200,)
     """
-    samples = sampler(dist, n, censoring, seed, cap)(as_count(replicates, "replicates"))
-    return samples.time, samples.event
+    return sampler(dist, n, censoring, seed, cap)(as_count(replicates, "replicates"))
 
 
 def censoring_limit(dist: Distribution, censoring: float) -> float:
@@ -77,13 +79,14 @@ def censoring_limit(dist: Distribution, censoring: float) -> float:
 
 @lru_cache(maxsize=256)
 def _window(dist: LifetimeDistribution, censoring: float) -> float:
-    def excess(log_length: float) -> float:
-        length = np.exp([log_length])
-        return float((dist._area(length) / length)[0]) - censoring
+    Y = without_delay(dist)
+
+    def excess(log_L: float) -> float:
+        return Y.restricted_mean(np.exp(log_L)) / np.exp(log_L) - censoring
 
     with np.errstate(all="ignore"):
         # The mean of S over the window is above S at its end, so the window ends after this time.
-        low = float(np.log(dist._inverse_cumulative_hazard(-np.log([censoring]))[0]))
+        low = float(np.log(Y.quantile(1 - max(censoring, 1e-15))))
         if low == np.inf:
             raise ValueError(
                 f"A fraction {dist.sf(np.inf):.3g} of {dist} never has the event, so the censored "
@@ -94,9 +97,7 @@ def _window(dist: LifetimeDistribution, censoring: float) -> float:
         return float(np.exp(brentq(excess, low - 0.01, low + 1, xtol=1e-13)))
 
 
-def sampler(
-    dist: Distribution, n: int, censoring: float, seed: Seed, cap: bool
-) -> Callable[[int], Samples]:
+def sampler(dist: Distribution, n: int, censoring: float, seed: Seed, cap: bool) -> Draw:
     """A function that draws the next so many samples. How they are batched changes none of them."""
     n, censoring = as_count(n, "n"), as_float(censoring, "censoring")
     limit = censoring_limit(dist, censoring)
@@ -106,7 +107,7 @@ def sampler(
     rng = np.random.default_rng(seed)
     censoring_rng = rng.spawn(1)[0]
 
-    def draw(count: int) -> Samples:
+    def draw(count: int) -> tuple[Array, Array]:
         lifetime = dist.sample((count, n), rng).astype(float, copy=False)
         ends = censoring_rng.uniform(origin, limit, (count, n)) if censoring else limit
         event = lifetime <= ends
@@ -115,12 +116,11 @@ def sampler(
         time = np.where(event, lifetime, ends)
         if np.isinf(time).any():
             raise ValueError(f"Some lifetimes of {dist} never end. Simulate with censoring.")
-        return Samples(time, event, np.ones(time.shape))
+        return time, event
 
     return draw
 
 
-def as_data(samples: Samples, row: int) -> Lifetimes:
-    """One sample of a stack, as Lifetimes."""
-    time = samples.time[row]
-    return Lifetimes._unchecked(time, np.where(samples.event[row], time, np.inf))
+def as_data(time: Array, event: Array) -> Lifetimes:
+    """One sample that was drawn, as Lifetimes."""
+    return unchecked_lifetimes(time, np.where(event, time, np.inf))

@@ -1,8 +1,8 @@
-"""Apply an estimator to many samples: as arrays where it can be done, else one by one."""
+"""An estimator over many samples: all at once where it has a solver, else one by one."""
 
 import inspect
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -10,16 +10,17 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from survlab._solvers.stacks import Solver, solve_all
 from survlab.data.numbers import as_count, refuse_above
 from survlab.distributions.base import Distribution, require_family
 from survlab.distributions.elementary import Normal, Poisson
-from survlab.distributions.loglik import data_for
+from survlab.distributions.likelihood import data_for
 from survlab.errors import DataError, FitError
-from survlab.inference.estimate import Estimate, named_values
-from survlab.parametric import likelihood, moments, repairs
-from survlab.parametric.samples import Samples, Solutions
-from survlab.results import Array
-from survlab.simulation.censoring import as_data
+from survlab.inference.estimate import Estimate, arrays_of, named_values
+from survlab.parametric.fitting import SOLVERS
+from survlab.parametric.moments import method_of_moments
+from survlab.results import Array, Seed
+from survlab.simulation.censoring import Draw, as_data, sampler
 
 CHUNK = 40_000  # values drawn and fitted at a time, which bounds the memory
 PATIENCE = 2  # seconds before a progress bar appears
@@ -48,6 +49,39 @@ class Replicates(pd.DataFrame):
 
     def _count(self) -> str:
         return f"No estimate in {self.failures} of {len(self)} replicates."
+
+
+def sampling_distribution(
+    estimator: Callable[..., Any],
+    dist: Distribution,
+    n: int,
+    *,
+    censoring: float = 0.0,
+    replicates: int = 1000,
+    seed: Seed = None,
+    family: type[Distribution] | None = None,
+    cap: bool = False,
+) -> Replicates:
+    """Simulate many samples of size n from `dist`, and apply the estimator to each.
+
+    The estimator is a function of (family, data), such as `mle`, or of the data alone. It fits the
+    family of `dist` unless `family` names another, and returns a fit, a number, an array or a dict.
+    The result is a DataFrame with a row a replicate, whose `.se` holds the standard errors. A
+    replicate with no estimate is NaN, and is counted in `.failures`.
+
+    The library's estimators fit all replicates at once for the families that the course simulates.
+    Any other runs in a loop, with a progress bar if that takes long.
+
+    >>> from survlab import Weibull, mle
+    >>> estimates = sampling_distribution(mle, Weibull(2, 3), 200, censoring=0.3, seed=1)
+    >>> estimates.mean().round(1).to_dict(), estimates.failures
+    ({'shape': 2.0, 'scale': 3.0}, 0)
+    """
+    draw = sampler(dist, n, censoring, seed, cap)
+    count = as_replicates(replicates, n)
+    return Estimator(estimator, family, type(dist)).fit_drawn(
+        draw, int(n), count, complete=not censoring
+    )
 
 
 def as_replicates(replicates: int, n: float) -> int:
@@ -86,44 +120,30 @@ class Estimator:
     def __call__(self, *data: Any) -> Any:
         return self.function(*data) if self.family is None else self.function(self.family, *data)
 
-    def solver(self, complete: bool) -> Callable[[Samples], Solutions] | None:
-        """The form that fits a whole stack of right-censored samples, if there is one."""
-        if self.function is likelihood.mle:
-            return likelihood.SOLVERS.get(self.family)
-        if self.function is moments.method_of_moments:
-            return moments.solver(self.family) if complete else None
-        if self.function in (repairs.corrected_mle, repairs.weighted_mle, repairs.max_spacing):
-            return repairs.solver(self.function.__name__, self.family)
-        return None
+    def solver(self, complete: bool) -> Solver | None:
+        """The solver that fits many right-censored samples at once, if there is one."""
+        refused = self.function is method_of_moments and not complete  # the loop will say why
+        if refused or not isinstance(self.function, Hashable):
+            return None
+        return SOLVERS.get((self.function, self.family))
 
-    def fit_stacks(
-        self,
-        draw: Callable[[int], Samples],
-        n: int,
-        count: int,
-        *,
-        complete: bool,
-        plain_numbers: bool = False,
+    def fit_drawn(
+        self, draw: Draw, n: int, count: int, *, complete: bool, plain_numbers: bool = False
     ) -> Replicates:
         """Fit `count` samples of size n, which `draw` makes a chunk at a time."""
         size = max(1, CHUNK // n)
-        stacks = (draw(min(size, count - done)) for done in range(0, count, size))
-        solve = self.solver(complete)
-        if solve is None:
-            each = (
-                s.time[i] if plain_numbers else as_data(s, i) for s in stacks for i in range(len(s))
-            )
-            return self.fit_each(((sample,) for sample in each), count)
-        parts = []
-        with _progress(count) as bar, np.errstate(all="ignore"):
-            for stack in stacks:
-                if self.family in (Normal, Poisson) or stack.time.min() < 0:
-                    data_for(self.family, as_data(stack.joined(), 0))  # as a single fit would check
-                found = solve(stack)
-                parts.append(
-                    (found.values, np.sqrt(np.einsum("rii->ri", found.cov)), found.reasons())
-                )
-                bar.update(len(stack))
+        chunks = (draw(min(size, count - done)) for done in range(0, count, size))
+        solver, parts = self.solver(complete), []
+        if solver is None:
+            samples = (sample for chunk in chunks for sample in zip(*chunk, strict=True))
+            each = ((t if plain_numbers else as_data(t, event),) for t, event in samples)
+            return self.fit_each(each, count)
+        with _progress(count) as bar:
+            for time, event in chunks:
+                if self.family in (Normal, Poisson) or time.min() < 0:
+                    data_for(self.family, as_data(time.ravel(), event.ravel()))  # as one fit would
+                parts.append(solve_all(solver, time, event))
+                bar.update(len(time))
         values, se, reasons = (np.concatenate(part) for part in zip(*parts, strict=True))
         return _collect(self.family.parameter_names(), values, se, reasons)
 
@@ -163,7 +183,7 @@ class Estimator:
                     yield (DataError if isinstance(failure, DataError) else FitError)(str(failure))
                 else:
                     names, values = named_values(result)
-                    errors = result._se if isinstance(result, Estimate) else ()
+                    errors = arrays_of(result)[1] if isinstance(result, Estimate) else ()
                     yield (
                         dict(zip(names, values, strict=True)),
                         dict(zip(names, errors, strict=False)),

@@ -13,8 +13,8 @@ from survlab.distributions.base import Distribution
 from survlab.distributions.delayed import Delayed, DelayedWeibull
 from survlab.errors import DataError, FitError, check_choice
 from survlab.inference.estimate import Estimate, as_level, named_values
-from survlab.parametric.samples import Samples
 from survlab.results import Array, Seed
+from survlab.simulation.censoring import Draw
 from survlab.simulation.replicates import Estimator, Replicates, as_replicates
 from survlab.simulation.rows import Rows
 
@@ -33,6 +33,10 @@ class Bootstrap(Estimate):
     failures: int
     _replicates: pd.DataFrame
     _delay_range: tuple[float, float] | None
+
+    @classmethod
+    def _of(cls, original: Any, cov: Array, notes: list[str], **more: Any) -> "Bootstrap":
+        return cls._unchecked(*named_values(original), cov, notes, **more)
 
     @property
     def replicates(self) -> pd.DataFrame:
@@ -64,9 +68,9 @@ class Bootstrap(Estimate):
         return self._limits(basic if method == "basic" else limits)
 
     def _summary(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
-        kind = "percentile limits" + " (for the delay, widened to include the basic ones)" * bool(
-            self._delay_range
-        )
+        kind = "percentile limits"
+        if self._delay_range:
+            kind += " (for the delay, widened to include the basic ones)"
         return f"Bootstrap of {len(self._replicates)} replicates, {kind}", self.table(), self.notes
 
 
@@ -81,6 +85,9 @@ def bootstrap(
     seed: Seed = None,
 ) -> Bootstrap:
     """Apply an estimator to many imitations of the data, to see how much it varies.
+
+    The standard error is the standard deviation of the replicates. With their quantiles q, the
+    percentile interval is (q_0.025, q_0.975), and the basic one is 2 estimate - q: see `confint`.
 
     The estimator is a function of the data, or one of (family, data) such as `mle`, with `family`
     given. It returns a fit, a number, an array or a dict.
@@ -118,7 +125,7 @@ def bootstrap(
             )
         refuse_above(MOST_AT_ONCE, rows.n, "The number of individuals to simulate")
         source.refuse_columns_left_behind(apply)
-        table = apply.fit_stacks(
+        table = apply.fit_drawn(
             _from_model(dist, rows, rng),
             int(rows.n),
             as_replicates(count, rows.n),
@@ -126,65 +133,64 @@ def bootstrap(
             plain_numbers=source.plain_numbers,
         )
     elif plain and (rows.weights == 1).all() and apply.solver(rows.is_complete):
-        table = apply.fit_stacks(_from_rows(rows, rng), len(rows), count, complete=rows.is_complete)
+        table = apply.fit_drawn(_from_rows(rows, rng), len(rows), count, complete=rows.is_complete)
     else:
         regression = isinstance(original, Estimate) or not alone
         names = named_values(original)[0] if regression else ()
         table = apply.fit_each(source.resamples(apply, count, rng), count, needed=names)
 
-    result = _summarize(original, table, [_NOT_FOR_A_DELAY] * isinstance(dist, DelayedWeibull))
+    estimates, notes = _usable(original, table)
+    with np.errstate(invalid="ignore"):
+        cov = np.atleast_2d(np.cov(estimates.dropna().to_numpy(), rowvar=False))
+    if isinstance(dist, DelayedWeibull):
+        notes.insert(0, _NOT_FOR_A_DELAY)
     lowest = -np.inf if delayed and original.likelihood.bounds.get("delay", (0,))[0] < 0 else 0.0
-    result._set(_delay_range=(lowest, rows.upper.min()) if delayed else None)
-    return result
+    more = {
+        "_replicates": estimates,
+        "_delay_range": (lowest, rows.upper.min()) if delayed else None,
+    }
+    return Bootstrap._of(original, cov, notes, failures=table.failures, **more)
 
 
-def _from_rows(data: Lifetimes, rng: np.random.Generator) -> Callable[[int], Samples]:
-    def draw(count: int) -> Samples:
+def _from_rows(data: Lifetimes, rng: np.random.Generator) -> Draw:
+    def draw(count: int) -> tuple[Array, Array]:
         chosen = rng.integers(len(data), size=(count, len(data)))
-        return Samples(data.time[chosen], data.event[chosen], np.ones(chosen.shape))
+        return data.time[chosen], data.event[chosen]
 
     return draw
 
 
-def _from_model(
-    dist: Distribution, data: Lifetimes, rng: np.random.Generator
-) -> Callable[[int], Samples]:
+def _from_model(dist: Distribution, data: Lifetimes, rng: np.random.Generator) -> Draw:
     # The product-limit estimate with the roles reversed. An event leaves before a tied censoring.
     order = np.lexsort((~data.event, data.time))
     weights, censored = data.weights[order], ~data.event[order]
     cdf = 1 - np.cumprod(1 - weights * censored / np.cumsum(weights[::-1])[::-1])
     times, censoring_rng = np.append(data.time[order], np.inf), rng.spawn(1)[0]
 
-    def draw(count: int) -> Samples:
+    def draw(count: int) -> tuple[Array, Array]:
         shape = (count, int(data.n))
         lifetime = dist.sample(shape, rng).astype(float)
         if getattr(dist, "origin", 0) < 0:
             raise FitError("A negative delay would give negative lifetimes. Use resample='rows'.")
         ends = times[np.searchsorted(cdf, censoring_rng.random(shape), side="right")]
         ends[np.isinf(ends) & np.isinf(lifetime)] = data.time.max()
-        return Samples(np.minimum(lifetime, ends), lifetime <= ends, np.ones(shape))
+        return np.minimum(lifetime, ends), lifetime <= ends
 
     return draw
 
 
-def _summarize(original: Any, table: Replicates, notes: list[str]) -> Bootstrap:
-    names, values = named_values(original)
+def _usable(original: Any, table: Replicates) -> tuple[pd.DataFrame, list[str]]:
+    """The replicates of the original's quantities, and notes on those that are not numbers."""
     if len(table) - table.failures < 2:
         reason = next(iter(table.reasons), "Ask for more replicates.")
         raise FitError(f"Fewer than two bootstrap replicates gave an estimate. {reason}")
-    replicates = table.reindex(columns=list(names))
+    estimates, notes = table.reindex(columns=list(named_values(original)[0])), []
     if table.failures:
         commonest = max(table.reasons, key=table.reasons.__getitem__)
         notes.append(
             f"{table.failures} of {len(table)} replicates gave no estimate. The limits rest on the "
             f"others, and may mislead. Most often: {commonest}"
         )
-    usable: Array = replicates.dropna().to_numpy()
-    if np.isinf(usable).any():
+    if np.isinf(estimates.dropna().to_numpy()).any():
         notes.append("Some replicates are infinite, so there is no standard error.")
-    with np.errstate(invalid="ignore"):
-        cov = np.atleast_2d(np.cov(usable, rowvar=False))
-    result = Bootstrap.__new__(Bootstrap)
-    result._set(names=names, _values=values, _cov=cov, notes=tuple(notes))
-    result._set(failures=table.failures, _replicates=replicates)
-    return result
+    return estimates, notes

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from survlab.data.columns import DRAWN, shared_index
-from survlab.data.lifetimes import Lifetimes, as_lifetimes
+from survlab.data.lifetimes import Lifetimes, as_lifetimes, unchecked_lifetimes
 from survlab.errors import DataError
 from survlab.inference.estimate import named_values
 from survlab.results import Array
@@ -50,7 +50,7 @@ class Rows:
         weights = data.weights[chosen] if weights is None else weights
         columns = data.lower[chosen], data.upper[chosen], data.entry[chosen]
         index = None if self._index is None else self._index[chosen]
-        sample = Lifetimes._unchecked(*columns, weights, index)
+        sample = unchecked_lifetimes(*columns, weights, index)
         return np.array(sample) if self.plain_numbers else sample, *(_take(x, chosen) for x in more)
 
     def resamples(

@@ -9,7 +9,7 @@ from pytest import approx
 from scipy.optimize import linprog
 
 import survlab as sl
-from survlab.inference.derivatives import gradient_and_hessian
+from survlab._solvers.derivatives import STEP, gradient_and_hessian
 
 SIX = sl.Lifetimes([1, 1, 6, 6, 8, 9], [1, 0, 1, 1, 0, 1])
 X = {"x": [1, 1, 1, 0, 0, 0]}
@@ -118,7 +118,7 @@ def test_weights_equal_repeated_rows(ties, tied, weighted, repeated):
 def test_derivatives_with_fractional_weights(ties, tied):
     data = sl.Lifetimes(tied.time, tied.event, entry=tied.entry, weights=0.37 * tied.weight)
     likelihood, beta = sl.cox(data, tied[COLUMNS], ties).likelihood, np.array([0.7, -0.4])
-    score, hessian = gradient_and_hessian(likelihood, beta, np.full(2, 1e-3))
+    score, hessian = gradient_and_hessian(likelihood, beta, np.full(2, 1e-3 / STEP))
     assert_allclose(likelihood.score(beta), score, rtol=1e-7)
     assert_allclose(likelihood.hessian(beta), hessian, rtol=1e-5)
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import survlab as sl
-from survlab.nonparametric.ranges import Ranges
+from survlab._solvers.ranges import Ranges
 from survlab.nonparametric.risk_table import RiskTable
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from survlab.data.lifetimes import Lifetimes, require_no_intervals
+from survlab.data.lifetimes import Lifetimes, require_no_intervals, unchecked_lifetimes
 from survlab.inference.fit import Fit
 from survlab.results import Array
 
@@ -24,11 +24,11 @@ def cox_snell_residuals(fit: Fit) -> Lifetimes:
     upper = np.where(bounded, H(np.where(bounded, data.upper, 0), data.event), np.inf)
     upper[data.event] = lower[data.event]
     entry = H(data.entry, nobody) * (data.entry > 0)
-    return Lifetimes._unchecked(lower, upper, entry, data.weights, data.index)
+    return unchecked_lifetimes(lower, upper, entry, data.weights, data.index)
 
 
 def martingale_residuals(fit: Fit) -> Array:
-    """Events seen minus events expected, for each row: event - (H(time) - H(entry)).
+    """Events seen minus events expected, for each row: delta - (H(t) - H(entry)).
 
     A residual is at most 1. A large negative one marks a row that lived far longer than predicted.
     After `cox`, H follows the fit's rule for ties, so x times the residual adds up to the score, 0.
@@ -40,7 +40,15 @@ def martingale_residuals(fit: Fit) -> Array:
     data = _data(fit)
     require_no_intervals(data, "martingale_residuals", "cox_snell_residuals with turnbull")
     residuals = cox_snell_residuals(fit)
-    return data.event - (residuals.lower - residuals.entry)
+    delta, H_t, H_e = data.event, residuals.lower, residuals.entry
+    return delta - (H_t - H_e)
+
+
+def covariate_of(fit: Fit, name: str) -> Array:
+    """One column of the covariates of a regression, to set beside its residuals."""
+    if fit._design is None or name not in fit._design.names:
+        raise ValueError(f"The fit has no covariate {name!r}. Pass the column itself.")
+    return fit._design.matrix[:, fit._design.names.index(name)]
 
 
 def _data(fit: Fit) -> Lifetimes:

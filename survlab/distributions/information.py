@@ -1,18 +1,57 @@
-"""The expected (Fisher) information."""
+"""The score, and the observed and expected information."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
+from survlab._solvers.derivatives import jacobian
+from survlab._solvers.newton import Maximum
+from survlab._solvers.objective import Surface, natural_surface
+from survlab._solvers.quadrature import integrate
 from survlab.data.lifetimes import Lifetimes, require_no_intervals
-from survlab.distributions.base import Distribution
+from survlab.distributions.base import Distribution, member_of
 from survlab.distributions.delayed import Delayed
 from survlab.distributions.lifetime import LifetimeDistribution
-from survlab.distributions.quadrature import integrate
-from survlab.errors import FitError
-from survlab.inference.derivatives import jacobian
-from survlab.inference.maximize import Maximum
+from survlab.distributions.likelihood import data_for, likelihood_of, log_likelihood
+from survlab.errors import DataError, FitError
 from survlab.results import Array
+
+
+def score(dist: Distribution, data: Lifetimes | ArrayLike) -> pd.Series:
+    """U = the gradient of `log_likelihood` by the parameters: analytic if there is a formula.
+
+    >>> from survlab import Exponential
+    >>> score(Exponential(1), Lifetimes([2, 3], event=[1, 0]))["rate"].item()
+    -4.0
+    """
+    loglik, theta = _near(dist, data)
+    with np.errstate(all="ignore"):
+        return pd.Series(loglik.gradient(theta), index=list(dist.params), name="score")
+
+
+def hessian(dist: Distribution, data: Lifetimes | ArrayLike) -> pd.DataFrame:
+    """The second derivatives of `log_likelihood`. Minus this is the observed information, I_obs.
+
+    Without a formula they come from differences of the score or, failing that, of the
+    log-likelihood.
+
+    >>> from survlab import Exponential
+    >>> hessian(Exponential(0.5), Lifetimes([2, 3], event=[1, 0])).loc["rate", "rate"].item()
+    -4.0
+    """
+    (loglik, theta), names = _near(dist, data), list(dist.params)
+    with np.errstate(all="ignore"):
+        return pd.DataFrame(loglik.derivatives(theta)[1], index=names, columns=names)
+
+
+def _near(dist: Distribution, data: Any) -> tuple[Surface, Array]:
+    if not np.isfinite(log_likelihood(dist, data)):
+        raise DataError(f"The log-likelihood of {dist} is not finite, so it has no derivatives.")
+    theta = np.array(list(dist.params.values()))
+    return natural_surface(likelihood_of(type(dist), data_for(type(dist), data)), theta), theta
 
 
 def with_expected_information(
@@ -36,18 +75,20 @@ def with_expected_information(
         )
     free, member = se > 0, family(*found.values)
     bounded = [name not in family.real for name in family.parameter_names()]
-    steps = np.minimum(se, np.where(bounded, found.values, np.inf))[free] / 1000
+    scale = np.minimum(se, np.where(bounded, found.values, np.inf))[free]
 
     def gradient(t: Array) -> Array:
+        """u(t), in units of the standard errors."""
+
         def log_hazard(x: Array) -> Array:
             values = found.values.copy()
             values[free] = x
-            return family._unchecked(values)._log_hazard(t)
+            return member_of(family, values)._log_hazard(t)
 
-        return np.nan_to_num(jacobian(log_hazard, found.values[free], steps)) * se[free]
+        return np.nan_to_num(jacobian(log_hazard, found.values[free], scale)) * se[free]
 
     if data.is_complete:
-        last = member._inverse_cumulative_hazard(np.array([30.0]))
+        last = member._inverse_cumulative_hazard(np.array([30.0]))  # S is 1e-13 there
         # Some may live for ever, so the end can be remote: a nearer time keeps the start in view.
         ends = np.append(np.minimum(last, 1e30 * data.lower.max()), data.lower.max())
         counts = np.array([data.n, 0])

@@ -10,64 +10,45 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.special import expit, gammaincinv, xlogy
 
-from survlab.data.numbers import as_count, as_float
-from survlab.parametric.delay_search import AtDelay, Ordered, search_delay
-from survlab.parametric.delayed import reciprocal
-from survlab.parametric.samples import Samples, Solutions, row_sums
-from survlab.parametric.weibull import solve_shape
+from survlab._solvers.delay import AtDelay, Ordered, reciprocal, search_delay
+from survlab._solvers.stacks import Samples, Solution, row_sums
+from survlab._solvers.weibull import solve_shape
 from survlab.results import Array
 
 _SIMULATED = 200  # this many of the smallest z are random; any others are set to their quantiles
 _POINTS = 1024  # W3 is tabulated in this many equal steps of 1 / (1 + shape)
 
 
-def cousineau_weights(n: int, shape: float) -> tuple[float, float, float]:
-    """The weights (W1, W2, W3) for n events. For n standard exponentials z:
-
-    W1 = median of mean(z)
-    W2 = median of sum(z log z) / sum(z) - mean(log z)
-    W3 = W1 * median of sum(z^(-1/shape)) / sum(z^(1 - 1/shape))
-
-    W1 is exact. The others come from one fixed quasi-random simulation, so they are the same
-    every time, and are good to about 1% (a few per cent for W3 at shapes well below 1).
-
-    >>> [round(w, 2) for w in cousineau_weights(10, shape=2)]
-    [0.97, 0.85, 1.77]
-    """
-    n, shape = as_count(n, "n", most=np.inf), as_float(shape, "shape")
-    if n < 2 or not shape > 0:
-        raise ValueError(f"Weights need a whole n >= 2 and a positive shape; got {n} and {shape}.")
+def weights_at(n: int, shape: float) -> tuple[float, float, float]:
+    """W1, W2 and W3 for n events."""
     w1, w2, log_w3 = _weights(n)
     return w1, w2, float(_look_up(log_w3[None], np.zeros(1, int), np.array([shape]))[0])
 
 
-def weighted(samples: Samples, shape: float | None) -> Solutions:
+def weighted(samples: Samples, shape: float | None = None) -> Solution:
     """The earliest delay that solves the weighted equations. With d events, n is taken as d."""
     ordered = Ordered(samples)
+    # The weights are found once for each number of events; `which` gives a sample's number.
     sizes, which = np.unique(np.maximum(ordered.deaths.sum(axis=1), 2), return_inverse=True)
     w1, w2, log_w3 = map(np.array, zip(*(_weights(int(d)) for d in sizes), strict=True))
 
     def criterion(rows: Array, gap: Array) -> AtDelay:
-        y, weights, deaths = (
-            ordered.since_delay(rows, gap),
-            ordered.weights[rows],
-            ordered.deaths[rows],
-        )
+        y, weights, deaths = ordered.since_delay(rows, gap)
         fit = solve_shape(y, weights, deaths, w2[which[rows]], shape)
         power = weights * (y / np.exp(fit.log_scale)[:, None]) ** fit.shape[:, None]  # sums to d
-        ratio = row_sums(deaths, reciprocal(y)) / row_sums(power, reciprocal(y))
+        ratio = row_sums(deaths, reciprocal(y)) / row_sums(power, reciprocal(y))  # should be W3
         scale = np.exp(fit.log_scale) * w1[which[rows]] ** (-1 / fit.shape)
         # There is no objective to rank solutions by: prefer an early one, and any to none.
         rank = np.where(gap < ordered.first_event[rows], gap, 0)
-        return AtDelay(
-            fit.shape, scale, rank, np.log(_look_up(log_w3, which[rows], fit.shape) / ratio)
-        )
+        w3 = _look_up(log_w3, which[rows], fit.shape)
+        return AtDelay(fit.shape, scale, rank, np.log(w3 / ratio))
 
     reason = "The weighted equations have no solution. Try corrected_mle, or else max_spacing."
-    return search_delay(ordered, criterion, n_params=2 + (shape is None), keeps_rising=reason)
+    return search_delay(ordered, criterion, n_params=3 if shape is None else 2, if_rising=reason)
 
 
 def _look_up(log_w3: Array, rows: Array, shape: Array) -> Array:
+    """W3 for each shape, by interpolation in its row of the table."""
     position = np.nan_to_num(_POINTS / (1 + shape))
     left = np.minimum(position.astype(int), _POINTS - 1)
     share = position - left
@@ -81,7 +62,7 @@ def _weights(n: int) -> tuple[float, float, Array]:
     if n <= 12:
         shortfall, log_ratio = _simulate(n)
     else:
-        step = int(np.log(n / 12) / np.log(1.5))
+        step = int(np.log(n / 12) / np.log(1.5))  # each size is 1.5 times the last
         below, above = (round(12 * 1.5**k) for k in (step, step + 1))
         share = np.log(n / below) / np.log(above / below)
         pairs = zip(_simulate(below), _simulate(above), strict=True)
@@ -95,9 +76,10 @@ def _simulate(n: int) -> tuple[Array, Array]:
     m = min(n, _SIMULATED)
     # The gaps between ordered exponentials are independent exponentials, of rates n, n - 1, ...
     z = np.cumsum(_exponentials()[:, :m] / np.arange(n, n - m, -1.0), axis=1)
-    counts = np.ones(m)
+    counts = np.ones(m)  # how many of the n each column of z stands for
     if n > m:
         # The rest exceed the last of these by standard exponentials: take the means of 80 groups.
+        # `beyond` is the share of them above each group's edge, finest in the two tails.
         beyond = np.concatenate([[1], expit(np.linspace(np.log(n / 5), -5, 79)), [0]])
         means = np.diff(beyond - xlogy(beyond, beyond)) / np.diff(beyond)
         z = np.hstack([z, z[:, -1:] + means])
@@ -107,7 +89,8 @@ def _simulate(n: int) -> tuple[Array, Array]:
         w2 = np.median(row_sums(z, np.log(z)) / z.sum(axis=1) - np.log(z).mean(axis=1))
         shortfall = n * (1 - w2)
 
-    nodes = np.union1d(range(0, 41, 4), range(14, 27)) / 40  # closest where W3 turns, at shape 1
+    # Values of 1 / (1 + shape) at which to simulate: closest at shape 1, where W3 turns.
+    nodes = np.union1d(range(0, 41, 4), range(14, 27)) / 40
     log_relative, medians = np.log(z / z[:, :1]), []
     for node in nodes:
         power = np.exp(np.maximum(-log_relative * node / max(1 - node, 1e-3), -500))  # z^(-1/shape)
@@ -117,6 +100,7 @@ def _simulate(n: int) -> tuple[Array, Array]:
 
 @cache
 def _exponentials() -> Array:
+    """2^13 rows of quasi-random standard exponentials, the same every time."""
     from scipy.stats import qmc  # slow to import, and needed nowhere else
 
     return -np.log1p(-qmc.Sobol(_SIMULATED, bits=52, rng=2009).random_base2(13))

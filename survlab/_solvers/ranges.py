@@ -1,8 +1,37 @@
-"""Sums over risk sets, without a table of rows against times."""
+"""Counts and sums over risk sets, without a table of rows against times."""
 
 import numpy as np
 
+from survlab.data.ties import starts_new_time
 from survlab.results import Array
+
+
+def tally(time: Array, event: Array, weights: Array) -> tuple[Array, Array, Array]:
+    """The distinct times in order, and the weights of the events and the censorings at each."""
+    if (weights != 1).any() or time.min() < 0:
+        order = time.argsort()
+        time, event, weights = time[order], event[order], weights[order]
+    else:
+        # The usual case, four times as fast: floats from 0 up sort as their bits do, which leaves
+        # one bit spare to carry the event along.
+        packed = time.view(np.uint64) << 1
+        packed |= event
+        packed.sort()
+        event = packed.astype(np.uint8) & 1 == 1
+        packed >>= 1
+        time = packed.view(float)
+    events, new = weights * event, starts_new_time(time)
+    censored = weights - events
+    if new.all():
+        return time, events, censored
+    return time[new], _add_ties(events, new), _add_ties(censored, new)
+
+
+def _add_ties(values: Array, new: Array) -> Array:
+    """Add each value that does not start a new time to the one that does."""
+    totals, tied = values[new], np.flatnonzero(~new)
+    np.add.at(totals, tied - np.arange(1, len(tied) + 1), values[tied])
+    return totals
 
 
 def sum_from_the_end(values: Array) -> Array:
@@ -25,7 +54,8 @@ class Ranges:
     """
 
     def __init__(self, first: Array, stop: Array, size: int) -> None:
-        self._stop, self._size = stop, size
+        self.stop, self.size = stop, size
+        # For blocks of length 1, 2, 4, ...: the rows that have one, and its number at that length.
         self._levels: list[tuple[Array, Array]] = []
         rows = np.arange(len(first) if first.any() else 0)
         while len(rows):
@@ -40,18 +70,18 @@ class Ranges:
     def by_position(self, values: Array) -> Array:
         """For each position, the sum of the values of the rows that cover it."""
         if not self._levels:
-            return sum_from_the_end(np.bincount(self._stop, values, self._size + 1))[1:]
-        total = np.zeros(self._size)
+            return sum_from_the_end(np.bincount(self.stop, values, self.size + 1))[1:]
+        total = np.zeros(self.size)
         for level, (rows, blocks) in reversed(list(enumerate(self._levels))):
-            size = (self._size - 1) // 2**level + 1
+            size = (self.size - 1) // 2**level + 1
             total = total.repeat(2)[:size] + np.bincount(blocks, values[rows], size)
         return total
 
     def by_row(self, values: Array) -> Array:
         """For each row, the sum of the values at the positions that it covers."""
         if not self._levels:
-            return np.append(0, values.cumsum())[self._stop]
-        total = np.zeros(len(self._stop))
+            return np.append(0, values.cumsum())[self.stop]
+        total = np.zeros(len(self.stop))
         for rows, blocks in self._levels:
             total += np.bincount(rows, values[blocks], len(total))
             values = np.add.reduceat(values, np.arange(0, len(values), 2))

@@ -1,4 +1,4 @@
-"""The one maximiser: Newton's method, followed by a check that it stopped at a maximum.
+"""The general maximiser: Newton's method, followed by a check that it stopped at a maximum.
 
 scipy's optimisers stop where the gradient is small, which depends on the unit of time and is
 equally true far along a ridge that has no top. Newton's steps do not depend on the unit, and they
@@ -12,10 +12,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import optimize
 
+from survlab._solvers.derivatives import STEP, jacobian
+from survlab._solvers.objective import Likelihood, Surface
 from survlab.errors import FitError
-from survlab.inference.derivatives import choose_steps, gradient_and_hessian, jacobian
-from survlab.inference.likelihood import Likelihood, WorkingScale
 from survlab.results import Array
+
+_FLAT = 1e-12  # a curvature this small, beside those along the axes, is rounding error
+_LONGEST = 2  # step of a bounded parameter on the working scale: a factor of about 7
 
 
 @dataclass(frozen=True)
@@ -90,46 +93,13 @@ def maximize(
     raise account
 
 
-class Surface:
-    """A log-likelihood and its derivatives on the working scale."""
-
-    def __init__(self, likelihood: Likelihood) -> None:
-        self.likelihood = likelihood
-        self.scale = WorkingScale(likelihood)
-        self._steps: Array | None = None
-
-    def __call__(self, u: Array) -> float:
-        return self.likelihood(self.scale.natural(u))
-
-    def derivatives(self, u: Array) -> tuple[Array, Array]:
-        """The gradient and the Hessian: by the chain rule where supplied, else numerical."""
-        score, hessian = self.likelihood.score, self.likelihood.hessian
-        if score is None or hessian is None:
-            largest = np.where(self.scale.bounded, 0.02, np.inf)
-            steps = self._steps = choose_steps(self, u, largest, self._steps)
-        if hessian is None:
-            if score is None:
-                return gradient_and_hessian(self, u, steps)
-            second = jacobian(self.gradient, u, steps)
-            return self.gradient(u), (second + second.T) / 2
-        gradient = jacobian(self, u, steps) if score is None else self.gradient(u)
-        slope, bend = self.scale.slopes(u)
-        second = np.outer(slope, slope) * hessian(self.scale.natural(u))
-        return gradient, second + np.diag(gradient * bend / slope)
-
-    def gradient(self, u: Array) -> Array:
-        """The score on the working scale, for a likelihood that has one."""
-        assert self.likelihood.score is not None
-        return self.scale.slopes(u)[0] * self.likelihood.score(self.scale.natural(u))
-
-
 def _starts(surface: Surface, start: Array, retry: bool) -> Iterator[Array]:
     """The given start; then, should that fail, the best of a scatter of points around it."""
     yield start
     if surface.likelihood.concave or not retry:
         return
     rng = np.random.default_rng(0)
-    for spread in (3, 8, 25):
+    for spread in (3, 8, 25):  # in logarithms: factors of up to 20, 3,000 and 1e11
         shifts = rng.uniform(-spread, spread, (30 * len(start), len(start)))
         points = np.where(surface.scale.bounded, start + shifts, start * np.exp(shifts))
         best = max(points, key=surface)
@@ -162,7 +132,7 @@ def _newton(surface: Surface, u: Array) -> Maximum:
     value = surface(u)
     if not np.isfinite(value):
         raise NoMaximum("The log-likelihood is not finite at the starting values. Try others.")
-    start, first_se, se = u, None, None
+    start, first_se, se = u, None, None  # a standard error that grows marks a flat direction
     for _ in range(100):
         try:
             gradient, hessian = surface.derivatives(u)
@@ -180,6 +150,7 @@ def _newton(surface: Surface, u: Array) -> Maximum:
         if moved is not None:
             u, value = moved
             continue
+        # No step climbs. It is the top if no gain is left, and the surface falls on all sides.
         if curves_down and promised < max(1e-7, 1e-11 * abs(value)):
             drops = _drops(surface, u + step, cov)
             if ((drops > 0.02) & (drops < 50)).all():
@@ -192,30 +163,30 @@ def _newton(surface: Surface, u: Array) -> Maximum:
 def _invert(information: Array) -> tuple[Array, bool]:
     """The inverse, and whether the surface curves down. Curvature upwards has its sign changed,
     so that a Newton step always points uphill."""
-    size = np.sqrt(np.abs(np.diag(information)))
+    size = np.sqrt(np.abs(np.diag(information)))  # dividing by it removes the units
     size = np.where(size > 1e-100, size, 1e-100)
     curvatures, directions = np.linalg.eigh(information / size / size[:, None])
-    inverse = directions / np.maximum(np.abs(curvatures), 1e-12) @ directions.T
-    return inverse / size / size[:, None], bool(curvatures[0] > 1e-12)
+    inverse = directions / np.maximum(np.abs(curvatures), _FLAT) @ directions.T
+    return inverse / size / size[:, None], bool(curvatures[0] > _FLAT)
 
 
 def _line_search(
     surface: Surface, u: Array, value: float, gradient: Array, step: Array
 ) -> tuple[Array, float] | None:
     """Halve the step until it climbs, or double it while it climbs more than a parabola would."""
-    step = step / max(1, np.max(np.abs(step) * surface.scale.bounded) / 2)
+    step = step / max(1, np.max(np.abs(step) * surface.scale.bounded) / _LONGEST)
     for halvings in range(400):
         new, promised = surface(u + step), gradient @ step
-        if new - value > 0.01 * promised:
+        if new - value > 0.01 * promised:  # some of what the tangent promised
             break
         if not promised > 1e-15 * abs(value):  # too little to see through the rounding
             return None
-        step = step / (2 if halvings < 10 else 16)
+        step = step / (2 if halvings < 10 else 16)  # far too long, so shrink faster
     else:
         return None
-    if halvings == 0 and new - value > 0.6 * promised:
+    if halvings == 0 and new - value > 0.6 * promised:  # a parabola gives half
         for _ in range(8):
-            if np.max(np.abs(step) * surface.scale.bounded) > 2:
+            if np.max(np.abs(step) * surface.scale.bounded) > _LONGEST:
                 break
             further = surface(u + 2 * step)
             if not further > new:
@@ -239,7 +210,7 @@ def _drops(surface: Surface, u: Array, cov: Array) -> Array:
 
     # A lopsided hill is a parabola only very near its top, so look closer before giving up.
     looks = []
-    for size in 1e-2, 1e-3, 1e-4:
+    for size in 1e-2, 1e-3, 1e-4:  # standard errors
         looks.append(at(size))
         if (np.abs(looks[-1] - 1) < 0.2).all():
             return looks[-1]
@@ -270,9 +241,9 @@ def _score_is_wrong(surface: Surface, start: Array, retry: bool) -> bool:
 def _score_differs(surface: Surface, u: Array) -> bool:
     if not np.isfinite(surface(u)):
         return False
-    steps = choose_steps(surface, u, np.where(surface.scale.bounded, 0.02, np.inf))
-    by_formula, numerical = surface.gradient(u) * steps, jacobian(surface, u, steps) * steps
-    return not np.allclose(by_formula, numerical, rtol=1e-3, atol=1e-7 * abs(surface(u)))
+    size = surface.size(u)
+    noise = 1e-7 * abs(surface(u)) / (STEP * size)  # a hundredth of the bend over one step
+    return not np.allclose(surface.gradient(u), jacobian(surface, u, size), rtol=1e-3, atol=noise)
 
 
 def _explain(
@@ -281,7 +252,7 @@ def _explain(
     """Blame the parameters whose standard errors grew most, and those that ran to a bound."""
     names, x = surface.likelihood.names, surface.scale.natural(u)
     blamed = np.ones(len(u), bool) if growth is None else ~(growth < 0.01 * growth.max())
-    blamed |= surface.scale.bounded & (np.abs(u - start) > 10)
+    blamed |= surface.scale.bounded & (np.abs(u - start) > 10)  # 20,000 times as near, or far
     where = ", ".join(f"{names[i]!r} (last at {x[i]:.4g})" for i in np.flatnonzero(blamed))
     return NoMaximum(
         f"The log-likelihood has no finite maximum: it keeps rising, or is flat, along {where}. "

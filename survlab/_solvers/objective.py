@@ -1,4 +1,4 @@
-"""A log-likelihood as a function of its parameters, with the range of each."""
+"""What is maximised: a log-likelihood, the range of each parameter, and its derivatives."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
+from survlab._solvers.derivatives import gradient_and_hessian, jacobian, scale_of
 from survlab.results import Array
 
 POSITIVE = (0.0, np.inf)
 REAL = (-np.inf, np.inf)
+_LARGEST = 10.0  # scale of a bounded parameter: a step is then 2% of the distance to its bound
 
 
 @dataclass(frozen=True)
@@ -22,8 +24,6 @@ class Likelihood:
     `neutral` gives the values at which parameters drop out and leave a smaller model, such as a
     coefficient of 0; it is None if they are unknown. `concave` promises that there is no more
     than one hill, so that a failed search need not be tried again from elsewhere.
-
-    A fit keeps its Likelihood, so the functions must be ones that pickle can save: not lambdas.
     """
 
     names: tuple[str, ...]
@@ -97,6 +97,7 @@ class WorkingScale:
         self.low, self.high = np.array(bounds, dtype=float).reshape(-1, 2).T
         has_low, has_high = np.isfinite(self.low), np.isfinite(self.high)
         self.bounded, self._both = has_low | has_high, has_low & has_high
+        # x = anchor + span * share, where the share is exp(u), or expit(u) between two bounds.
         self._anchor = np.where(has_low, self.low, self.high)
         self._span = np.where(self._both, self.high - self.low, np.where(has_low, 1.0, -1.0))
 
@@ -118,3 +119,52 @@ class WorkingScale:
             first = self._span * np.where(self._both, expit(u) * expit(-u), np.exp(u))
             second = first * np.where(self._both, 1 - 2 * expit(u), 1)
         return np.where(self.bounded, first, 1), np.where(self.bounded, second, 0)
+
+
+class Surface:
+    """A log-likelihood and its derivatives on the working scale."""
+
+    def __init__(self, likelihood: Likelihood, largest: Array | None = None) -> None:
+        self.likelihood, self.scale = likelihood, WorkingScale(likelihood)
+        self._largest = (
+            np.where(self.scale.bounded, _LARGEST, np.inf) if largest is None else largest
+        )
+        self._latest: Array | None = None  # the last scale of the differences, to start from
+
+    def __call__(self, u: Array) -> float:
+        return self.likelihood(self.scale.natural(u))
+
+    def derivatives(self, u: Array) -> tuple[Array, Array]:
+        """The gradient and the Hessian: by the chain rule where supplied, else numerical.
+
+        A numerical Hessian comes from differences of the score, if there is one.
+        """
+        score, hessian = self.likelihood.score, self.likelihood.hessian
+        if hessian is None and score is None:
+            return gradient_and_hessian(self, u, self.size(u))
+        gradient = self.gradient(u)
+        if hessian is None:
+            second = jacobian(self.gradient, u, self.size(u))
+            return gradient, (second + second.T) / 2
+        slope, bend = self.scale.slopes(u)
+        second = np.outer(slope, slope) * hessian(self.scale.natural(u))
+        return gradient, second + np.diag(np.where(bend, gradient * bend / slope, 0))
+
+    def gradient(self, u: Array) -> Array:
+        """The gradient alone."""
+        if self.likelihood.score is None:
+            return jacobian(self, u, self.size(u))
+        return self.scale.slopes(u)[0] * self.likelihood.score(self.scale.natural(u))
+
+    def size(self, u: Array) -> Array:
+        """The scale for differences at u."""
+        self._latest = scale_of(self, u, self._largest, self._latest)
+        return self._latest
+
+
+def natural_surface(likelihood: Likelihood, x: Array) -> Surface:
+    """A surface for derivatives at x by the parameters themselves, not on the working scale."""
+    scale = WorkingScale(likelihood)
+    room = np.minimum(x - scale.low, scale.high - x)  # 0 on a boundary, where steps must cross it
+    largest = np.where(room > 0, _LARGEST / 4 * room, np.inf)  # these derivatives are the answer
+    return Surface(replace(likelihood, bounds={}), largest)

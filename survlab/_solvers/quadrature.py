@@ -13,13 +13,14 @@ from numpy.polynomial import legendre
 
 from survlab.results import Array
 
-_DEGREE = 10
+_DEGREE = 10  # of the polynomial through the nodes of a panel, which lie in [-1, 1]
 _NODES = np.concatenate([[-1], legendre.Legendre.basis(_DEGREE).deriv().roots(), [1]])
-_COEFFICIENTS = np.linalg.inv(legendre.legvander(_NODES, _DEGREE))
+_COEFFICIENTS = np.linalg.inv(legendre.legvander(_NODES, _DEGREE))  # of that polynomial
 # From the values on a panel: their mean, and the two highest Legendre terms, which show the error.
 _RULE = _COEFFICIENTS[[0, -2, -1]].T
 # The end nodes sit just inside the panel, so that a jump at a breakpoint is seen from one side.
 _POSITIONS = np.clip((1 + _NODES) / 2, 1e-10, 1 - 1e-10)
+# How far, in log time, the panels before the first time begin. They widen as they matter less.
 _TOWARDS_ZERO = np.array([40, 34, 28, 23, 19, 15, 12, 10, 8, 6.5, 5, 4, 3, 2.2, 1.5, 1, 0.5])
 
 
@@ -36,7 +37,7 @@ def integrate(f: Callable[[Array], Array], t: Array, breakpoints: Sequence[float
     log_t = np.log(t[positive])
     breaks = np.log([point for point in breakpoints if 0 < point < t[positive].max()])
     first, last = min(log_t.min(), breaks.min(initial=np.inf)), log_t.max()
-    cuts = np.unique(
+    cuts = np.unique(  # no panel among the data is wider than 0.25
         np.concatenate([first - _TOWARDS_ZERO, np.arange(first, last, 0.25), breaks, log_t])
     )
 
@@ -60,12 +61,12 @@ def _from_zero(integrand: Callable[[Array], Array], end: float) -> float:
 def _over_panels(integrand: Callable[[Array], Array], cuts: Array) -> Array:
     """The integral over each panel. Panels that hold a jump or a sharp turn are halved."""
     left, width = cuts[:-1], np.diff(cuts)
-    panel, total = np.arange(len(left)), np.zeros(len(left))
+    panel, total = np.arange(len(left)), np.zeros(len(left))  # the panel that each piece is from
     tolerance = None
-    for halvings_left in range(45, -1, -1):
+    for halvings_left in range(45, -1, -1):  # 2^-45 of a panel is the last digit of a time
         terms = integrand(left[:, None] + width[:, None] * _POSITIONS) @ _RULE * width[:, None]
         if tolerance is None:
-            so_far = np.cumsum(terms[:, 0])
+            so_far = np.cumsum(terms[:, 0])  # errors are judged against the first time after them
             tolerance = 1e-9 * np.maximum(so_far, so_far[len(_TOWARDS_ZERO) - 1])
         rough = np.abs(terms[:, 1]) + np.abs(terms[:, 2]) > tolerance[panel]
         if not halvings_left or rough.sum() > 4 * len(total):  # noise, which halving cannot cure

@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from survlab._solvers.profile import contour_grid
 from survlab.errors import FitError
 from survlab.inference.estimate import as_level, normal_quantile
-from survlab.inference.fit import Fit, profile_likelihood
-from survlab.inference.maximize import Surface
-from survlab.plotting.axes import GUIDE, Axes, axes_or_new, label_axes
-from survlab.plotting.style import COLORS
+from survlab.inference.fit import Fit, profile_likelihood, require_maximum
+from survlab.plotting.style import COLORS, GUIDE, Axes, axes_or_new, label_axes
 
 
 def plot_likelihood_surface(
@@ -23,33 +22,21 @@ def plot_likelihood_surface(
     The contour at a level is where 2 (the maximum - the log-likelihood) equals that quantile of
     the chi-squared distribution on 2 degrees of freedom, which is -2 log(1 - level).
     """
-    fit._require_maximum("A likelihood surface")
+    require_maximum(fit, "A likelihood surface")
     if fit.n_params != 2:
         raise ValueError(
             f"A surface needs two free parameters, but this fit has {fit.n_params}. Hold the "
             "others with fixed=, or use plot_profile."
         )
-    if np.isnan(fit._se).any():
+    if fit.se.isna().any():
         raise FitError(f"Without standard errors the contours mean nothing. {' '.join(fit.notes)}")
     levels = sorted(set(map(as_level, levels)))
     radii = np.sqrt(-2 * np.log1p(-np.array(levels)))
 
-    # Rays from the maximum, in units in which Wald's ellipses are circles: however thin and
-    # tilted the regions are, the grid fits them.
-    surface, free = Surface(fit.likelihood.holding(fit.fixed)), fit.likelihood.free(fit.fixed)
-    center = surface.scale.working(fit._values[free])
-    slope = surface.scale.slopes(center)[0]
-    root = np.linalg.cholesky(fit._cov[np.ix_(free, free)] / np.outer(slope, slope))
-    angles = np.linspace(0, 2 * np.pi, 121)
-    rays = np.column_stack([np.cos(angles), np.sin(angles)]) @ root.T
-    points, heights = [center + 0 * rays], [np.zeros(len(rays))]
-    for distance in radii[-1] * np.append(np.arange(1, 9) / 8, 1.15 ** np.arange(1, 12)):
-        points.append(center + distance * rays)
-        drops = fit.loglik - np.array([surface(point) for point in points[-1]])
-        heights.append(np.sqrt(np.clip(2 * drops, 0, 1e4)))
-        if heights[-1].min() > radii[-1]:
-            break
-    x, y = surface.scale.natural(np.array(points)).transpose(2, 0, 1)
+    likelihood = fit.likelihood.holding(fit.fixed)
+    names = list(likelihood.names)
+    top, cov = fit.params[names].to_numpy(), fit.cov.loc[names, names].to_numpy()
+    x, y, heights = contour_grid(likelihood, top, cov, radii[-1])
 
     ax = axes_or_new(ax)
     before = ax.dataLim.frozen()
@@ -60,12 +47,12 @@ def plot_likelihood_surface(
     ax.dataLim.set_points(before.get_points())
     for path in contours.get_paths():
         ax.update_datalim(path.vertices)
-    ax.plot(*fit._values[free], "o", color=COLORS[1])
-    ax.annotate("maximum", tuple(fit._values[free]), (5, 3), textcoords="offset points", size=8)
+    ax.plot(*top, "o", color=COLORS[1])
+    ax.annotate("maximum", tuple(top), (5, 3), textcoords="offset points", size=8)
     ax.autoscale_view()
     texts: Any = {radius: f"{100 * level:g}%" for radius, level in zip(radii, levels, strict=True)}
     ax.clabel(contours, fmt=texts, fontsize=8)
-    label_axes(ax, *surface.likelihood.names)
+    label_axes(ax, *names)
     return ax
 
 

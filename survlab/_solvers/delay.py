@@ -7,13 +7,14 @@ towards the first event t1, in equal steps of log(t1 - delay), and solves for ea
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize.elementwise import find_root
 
+from survlab._solvers.stacks import NO_EVENTS, Samples, Solution, Solver
 from survlab.data.ties import starts_new_time
-from survlab.parametric.samples import NO_EVENTS, Samples, Solutions
 from survlab.results import Array
 
 AT_ZERO = (
@@ -23,6 +24,15 @@ AT_ZERO = (
 AT_FIRST_EVENT = (
     "The delay is on its boundary at the first event, so it has no standard error and no Wald "
     "interval. Use delay_interval."
+)
+NOT_REGULAR = (
+    "With a shape of 2 or less the estimate of the delay is not asymptotically normal, so it has "
+    "no standard error and no Wald interval. Use delay_interval."
+)
+UNBOUNDED = (
+    "The likelihood is unbounded and has no interior maximum: with a shape below 1, the density of "
+    "the first event grows without limit as the delay nears it. Use one of the repairs: "
+    "corrected_mle, weighted_mle or max_spacing."
 )
 TOO_FEW = "There is no finite maximum: {0} parameters need at least {0} different event times."
 RUNS_AWAY = (
@@ -36,12 +46,17 @@ class AtDelay(NamedTuple):
 
     shape: Array
     scale: Array
-    value: Array
+    value: Array  # by which peaks are ranked
     slope: Array
 
 
 class Ordered:
-    """Samples in order of time, with time measured from each sample's first event."""
+    """Samples in order of time, with time measured from each sample's first event.
+
+    `first_event` and `second_event` have an entry a sample; the other arrays have a row a sample.
+    `previous_event` is the last event before each entry, and `new_event` marks the first event
+    at each distinct time.
+    """
 
     def __init__(self, samples: Samples) -> None:
         order = np.argsort(samples.time, axis=1)
@@ -59,9 +74,25 @@ class Ordered:
         self.new_event = event & (self.time > self.previous_event)
         self.second_event = np.where(event & (self.time > 0), self.time, np.inf).min(axis=1)
 
-    def since_delay(self, rows: Array, gap: Array) -> Array:
-        """y = max(t - delay, 0) in the given samples, for the delay t1 - gap."""
-        return np.maximum(self.time[rows] + gap[:, None], 0)
+    def since_delay(self, rows: Array, gap: Array) -> tuple[Array, Array, Array]:
+        """For some rows: y = max(t - delay, 0) at the delay t1 - gap, the weights, the deaths."""
+        return np.maximum(self.time[rows] + gap[:, None], 0), self.weights[rows], self.deaths[rows]
+
+
+def reciprocal(y: Array) -> Array:
+    """1 / y, but 0 for a time before the delay, which contributes nothing."""
+    return 1 / np.where(y > 0, y, np.inf)
+
+
+def with_shape_one(solver: Callable[..., Solution]) -> Solver:
+    """A solver for the delayed exponential (delay, rate), from one for the delayed Weibull."""
+
+    def exponential(samples: Samples) -> Solution:
+        found = solver(samples, shape=1.0)
+        delay, _, scale = found.values
+        return replace(found, values=[delay, 1 / scale])
+
+    return exponential
 
 
 Criterion = Callable[[Array, Array], AtDelay]  # of the samples' numbers, and a gap for each
@@ -72,13 +103,14 @@ def search_delay(
     criterion: Criterion,
     *,
     n_params: int,
-    keeps_rising: str | None,
+    if_rising: str = "No estimate was found.",
+    allow_first_event: bool = False,
     allow_negative: bool = False,
-) -> Solutions:
+) -> Solution:
     """The best (delay, shape, scale) for each sample, without a covariance.
 
-    `keeps_rising` is the reason to give where the criterion rises all the way to the first event;
-    None accepts the first event as the estimate.
+    Where the criterion rises all the way to the first event, that is the estimate if it is
+    allowed. If not, `if_rising` is the reason given for there being none.
     """
     count, t1 = len(samples.time), samples.first_event
     distinct = samples.new_event.sum(axis=1)
@@ -98,8 +130,9 @@ def search_delay(
     # Beyond a thousand times the range of the data, a Weibull no longer changes with its delay.
     widest = np.minimum(1e3 * samples.time[usable, -1], np.inf if allow_negative else t1[usable])
     narrowest = np.minimum(samples.second_event[usable], widest) / 100
+    # The values of log(gap) to try, with a row for each usable sample.
     grid = np.linspace(np.log(widest), np.log(narrowest), 22, axis=1)
-    grid = np.column_stack([grid, grid[:, -1:] - [2, 6, 18]])
+    grid = np.column_stack([grid, grid[:, -1:] - [2, 6, 18]])  # so near t1, little more changes
     slope = slopes(usable[:, None], grid)
     rows, low, high = _turning_points(usable, grid, slope, slopes)
     gap = np.empty(0)
@@ -110,27 +143,27 @@ def search_delay(
         )
         gap = np.exp(root.x)
 
-    falling, rising = usable[slope[:, 0] <= 0], usable[slope[:, -1] > 0]
-    at_zero = falling[:0] if allow_negative else falling
-    at_first = rising if keeps_rising is None else rising[:0]
+    # The candidates are those turning points, and either end if the criterion rises towards it.
+    falling, rising = slope[:, 0] <= 0, slope[:, -1] > 0
+    at_zero, at_first = usable[falling & (not allow_negative)], usable[rising & allow_first_event]
     rows = np.concatenate([rows, at_zero, at_first])
     gap = np.concatenate([gap, t1[at_zero], np.zeros(len(at_first))])
     found = at(rows, gap)
     ranked = np.lexsort((-found.value, rows))
-    best = ranked[np.unique(rows[ranked], return_index=True)[1]]
-    values = np.full((count, 3), np.nan)
-    values[rows[best]] = np.column_stack([t1[rows] - gap, found.shape, found.scale])[best]
+    best = ranked[np.unique(rows[ranked], return_index=True)[1]]  # each sample's first in rank
+    values = np.full((3, count), np.nan)
+    values[:, rows[best]] = np.array([t1[rows] - gap, found.shape, found.scale])[:, best]
 
-    missing, number = np.isnan(values[:, 0]), np.arange(count)
+    missing = np.isnan(values[0])
     failures = {
         NO_EVENTS: distinct == 0,
         "The first event is at time 0, which leaves no room for a delay.": t1 <= 0,
         TOO_FEW.format(n_params): distinct < n_params,
-        RUNS_AWAY: missing & np.isin(number, falling) & allow_negative,
-        keeps_rising or "No estimate was found.": missing,
+        RUNS_AWAY: missing & np.isin(np.arange(count), usable[falling]) & allow_negative,
+        if_rising: missing,
     }
-    notes = {AT_ZERO: values[:, 0] == 0, AT_FIRST_EVENT: values[:, 0] == t1}
-    return Solutions(values, np.full((count, 3, 3), np.nan), failures, notes)
+    notes = {AT_ZERO: values[0] == 0, AT_FIRST_EVENT: values[0] == t1}
+    return Solution(values, None, failures, notes)
 
 
 def _turning_points(

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from survlab._solvers.stacks import NO_EVENTS, Samples, Solution, row_sums
 from survlab.data.ties import TOLERANCE
-from survlab.parametric.samples import NO_EVENTS, Samples, Solutions, matrices, row_sums
 from survlab.results import Array
 
 # Stands for log(0): its exponential is 0, and 0 times it is 0 and not NaN.
@@ -25,10 +25,10 @@ class Profile(NamedTuple):
 
     shape: Array
     log_scale: Array
-    d: Array
+    d: Array  # the number of events
     event_mean: Array  # of log(y / scale), over the events
     tilted_mean: Array  # of log(y / scale), with weights y^shape
-    tilted_var: Array
+    tilted_var: Array  # likewise
 
     @property
     def loglik(self) -> Array:
@@ -54,43 +54,45 @@ def solve_shape(
     if shape is None:
         # The right side is below 0, so the root is above this; it is often about twice this.
         low = np.log(np.where(event_mean < -TOLERANCE, -w2 / event_mean, np.nan))
-        high, u = low + 50, low + 0.7
+        high, u = low + 50, low + 0.7  # u is log(shape), and stays between low and high
     else:
         low = high = u = np.full(len(y), np.log(shape))
 
-    power = np.empty_like(log_y)
+    power = np.empty_like(log_y)  # y^shape, overwritten at each step to save time
     for _ in range(100):
         gamma = np.exp(u)
         np.exp(np.multiply(gamma[:, None], log_y, out=power), out=power)
         total = row_sums(power, weights)
         mean = row_sums(power, weighted_log_y) / total
         var = row_sums(power, weighted_square) / total - mean**2
+        # The left side less the right, over minus its derivative by u.
         step = (w2 / gamma + event_mean - mean) / (w2 / gamma + gamma * var)
         moving = np.abs(step) > 1e-10
         if shape is not None or not moving.any():
             break
         low, high = np.where(step > 0, u, low), np.where(step > 0, high, u)
-        new = u + np.minimum(step, 2)
+        new = u + np.minimum(step, 2)  # a step that leaves the bracket gives way to bisection
         u = np.where(moving, np.where((low < new) & (new < high), new, (low + high) / 2), u)
 
-    shift = np.log(total / d) / gamma
+    shift = np.log(total / d) / gamma  # log(scale / longest)
     return Profile(gamma, np.log(longest) + shift, d, event_mean - shift, mean - shift, var)
 
 
-def weibull(samples: Samples) -> Solutions:
+def weibull(samples: Samples) -> Solution:
     """The maximum likelihood estimates, and the inverse of the observed information."""
     fit = solve_shape(samples.time, samples.weights, samples.deaths)
     shape, scale = fit.shape, np.exp(fit.log_scale)
     var_shape = 1 / (fit.d * (1 / shape**2 + fit.tilted_var))
     slope = scale * fit.tilted_mean / shape  # of the best scale, as the shape changes
     var_scale = (scale / shape) ** 2 / fit.d + slope**2 * var_shape
-    cov = matrices([[var_shape, slope * var_shape], [slope * var_shape, var_scale]])
+    cov = [[var_shape, slope * var_shape], [slope * var_shape, var_scale]]
+    all_last = (
+        "The likelihood has no finite maximum: every event is at the longest time in the data, so "
+        "it keeps rising as the shape grows. Fit an Exponential, or fix the shape."
+    )
     failures = {
         NO_EVENTS: fit.d == 0,
-        "A Weibull lifetime cannot end at time 0.": fit.event_mean < -1e50,
-        "The likelihood has no finite maximum: every event is at the longest time in the data, so "
-        "it keeps rising as the shape grows. Fit an Exponential, or fix the shape.": np.isnan(
-            shape
-        ),
+        "A Weibull lifetime cannot end at time 0.": fit.event_mean < -1e50,  # it holds a LOG_ZERO
+        all_last: np.isnan(shape),
     }
-    return Solutions(np.column_stack([shape, scale]), cov, failures, loglik=fit.loglik)
+    return Solution([shape, scale], cov, failures, loglik=fit.loglik)
