@@ -1,6 +1,5 @@
 """Answer checks: a week's `checks.py` declares the questions, and the student calls `check`."""
 
-import sys
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,6 +8,7 @@ from typing import Any
 
 from survlab.teaching.answers import Tolerance, Unreadable, is_blank
 from survlab.teaching.questions import BLANK, Choice, Function, Numbers, Question, Status, Verdict
+from survlab.teaching.sliders import current_cell
 
 _COLORS = {"right": "#009e73", "not attempted": "#999999", "wrong": "#d55e00"}
 
@@ -44,7 +44,7 @@ class Feedback:
 
     def _ipython_display_(self) -> None:
         # `check` has shown it already, so that a call need not be the last line of its cell.
-        if self._shown_in_cell != _current_cell():
+        if self._shown_in_cell != current_cell():
             self._show()
 
 
@@ -128,7 +128,7 @@ class Checks:
             raise ValueError(
                 f"This sheet has no check {label!r}. It has {', '.join(self.questions)}."
             )
-        cell = _current_cell()
+        cell = current_cell()
         feedback = Feedback(label, *_judge(self.questions[label], answer), cell)
         if cell is not None:
             feedback._show()
@@ -148,9 +148,3 @@ def _judge(question: Question, answer: Any) -> Verdict:
         return "wrong", str(error)
     except Exception as error:  # an answer can be any object at all
         return "wrong", f"This answer could not be checked ({type(error).__name__}: {error})."
-
-
-def _current_cell() -> int | None:
-    """The number of the notebook cell that is running, or None outside a notebook."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    return shell.execution_count if hasattr(shell, "kernel") and shell else None

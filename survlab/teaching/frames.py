@@ -12,15 +12,15 @@ import numpy as np
 from matplotlib.figure import Figure
 from PIL.Image import Image
 
-from survlab.teaching.sliders import DOTS_PER_INCH, SCREEN_PIXELS_PER_INCH, Demonstration
+from survlab.teaching.demonstration import DOTS_PER_INCH, Demonstration, on_screen
 
 # Where a page looks for its frames, relative to itself.
 FRAMES_FOLDER = "frames"
 
 
-def write_frames(demonstration: Demonstration, folder: str | Path) -> str:
+def write_frames(demonstration: Demonstration, folder: Path) -> str:
     """Draw every position into `folder`, and return the HTML of the sliders over them."""
-    Path(folder).mkdir(parents=True, exist_ok=True)
+    folder.mkdir(parents=True, exist_ok=True)
     positions = demonstration.positions()
     files, sizes, inked = [], set(), []
     for position in positions:
@@ -33,7 +33,7 @@ def write_frames(demonstration: Demonstration, folder: str | Path) -> str:
                 f"The figure of {demonstration.name} changes size at {position}, so the page "
                 "would jump. Give it the same size at every position."
             )
-        files.append(save_picture(picture, Path(folder)))
+        files.append(save_picture(picture, folder))
         inked.append(inked_columns(picture))
 
     caption = demonstration.caption
@@ -70,7 +70,7 @@ def picture_html(address: str, size: tuple[int, int], alt: str, inked: np.ndarra
     It stands once for each of its side-by-side panels. On a wide screen book.css shows the
     first copy whole; on a phone it crops each copy to one panel, and so stacks them.
     """
-    width, height = (round(pixels * SCREEN_PIXELS_PER_INCH / DOTS_PER_INCH) for pixels in size)
+    width, height = map(on_screen, size)
     spans = list(itertools.pairwise(_panel_edges(inked)))
     widest = max(right - left for left, right in spans)
     panels = "".join(

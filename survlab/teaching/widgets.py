@@ -7,7 +7,7 @@ import traceback
 import ipywidgets
 from PIL.Image import Image
 
-from survlab.teaching.sliders import DOTS_PER_INCH, SCREEN_PIXELS_PER_INCH, Demonstration
+from survlab.teaching.demonstration import Demonstration, on_screen
 
 # A readout of fixed width, or the track would change its length under the pointer.
 _STYLE = (
@@ -28,7 +28,7 @@ class SliderPanel:
         self._demonstration = demonstration
         # Drawn before any widget exists, so that an error here is the cell's own error.
         picture = demonstration.picture()
-        width = round(picture.width * SCREEN_PIXELS_PER_INCH / DOTS_PER_INCH)
+        width = on_screen(picture.width)
         self.sliders = {name: self._slider(name, width) for name in demonstration.sliders}
         # One image whose bytes are replaced: clearing and refilling an Output would flicker.
         # It has no tooltip, since an Image with one fails to render in ipywidgets 8.1.

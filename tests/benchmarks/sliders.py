@@ -10,8 +10,8 @@ import nbformat
 import numpy as np
 from timing import duration, header, row, verdict
 
+from survlab.teaching.demonstration import Demonstration, render
 from survlab.teaching.location import course_dir
-from survlab.teaching.sliders import Demonstration, render
 
 
 def demonstrations(path):

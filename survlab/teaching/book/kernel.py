@@ -21,8 +21,9 @@ from nbformat import NotebookNode
 from PIL import Image
 
 from survlab.teaching.book.errors import BookError
+from survlab.teaching.demonstration import DOTS_PER_INCH
 from survlab.teaching.frames import FRAMES_FOLDER, inked_columns, picture_html, save_picture
-from survlab.teaching.sliders import DOTS_PER_INCH, FRAMES_VARIABLE
+from survlab.teaching.sliders import FRAMES_VARIABLE
 
 OUTPUTS_FILE = "outputs.json"
 WARNING_TAG = "show-stderr"
