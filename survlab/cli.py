@@ -9,7 +9,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from survlab.teaching import location
+from survlab.teaching import files
 from survlab.teaching.folder import MANIFEST, FolderError, update_folder
 from survlab.teaching.lab import open_lab
 
@@ -67,7 +67,7 @@ def _parser() -> argparse.ArgumentParser:
 def _start(options: argparse.Namespace) -> int:
     folder = (options.folder or _default_folder()).expanduser()
     try:
-        report = update_folder(location.course_dir(), folder, solutions=options.solutions)
+        report = update_folder(files.course_dir(), folder, solutions=options.solutions)
     except FolderError as error:
         return _fail(error)
     print(report, flush=True)
@@ -85,7 +85,7 @@ def _default_folder() -> Path:
     """`my-course`, unless the student is already inside a copy of the course."""
     here = Path.cwd()
     inside = (folder for folder in (here, *here.parents) if (folder / MANIFEST).is_file())
-    return next(inside, (location.checkout() or here) / "my-course")
+    return next(inside, (files.checkout() or here) / "my-course")
 
 
 def _book(options: argparse.Namespace) -> int:
@@ -102,10 +102,10 @@ def _book(options: argparse.Namespace) -> int:
 def _tidy(options: argparse.Namespace) -> int:
     from survlab.teaching.tidy import tidy
 
-    if not options.paths and location.checkout() is None:
+    if not options.paths and files.checkout() is None:
         return _fail("Outside a checkout, name the notebooks or folders to tidy.")
     try:
-        for line in tidy(options.paths or [location.course_dir()], run=not options.no_run):
+        for line in tidy(options.paths or [files.course_dir()], run=not options.no_run):
             print(line, flush=True)
     except ValueError as error:
         return _fail(error)

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from survlab import cli
-from survlab.teaching import location
+from survlab.teaching import files
 
 
 @pytest.fixture(autouse=True)
@@ -34,7 +34,7 @@ def test_start_opens_the_folder_and_passes_on_jupyters_options(tmp_path, opened)
     assert cli.main(["start", "my work", "--solutions", "--", "--port", "8890"]) == 0
     assert opened == [(tmp_path.resolve() / "my work", ["--port", "8890"])]
     copied = list(tmp_path.rglob("solutions.ipynb"))
-    assert len(copied) == len(list(location.course_dir().glob("*/solutions.ipynb")))
+    assert len(copied) == len(list(files.course_dir().glob("*/solutions.ipynb")))
 
 
 def test_starting_inside_ones_folder_makes_no_second_copy(tmp_path, opened, monkeypatch):
@@ -53,13 +53,13 @@ def test_an_impossible_folder_gets_a_message(tmp_path, opened, capsys, folder):
 
 
 def test_a_checkout_takes_precedence_over_the_installed_course(tmp_path, monkeypatch):
-    assert location.checkout() is None
+    assert files.checkout() is None
     for folder in ("course", "survlab"):
         (tmp_path / folder).mkdir()
     (tmp_path / "survlab" / "cli.py").touch()
     monkeypatch.chdir(tmp_path / "course")
-    assert location.course_dir() == tmp_path.resolve() / "course"
-    assert location.book_config() == tmp_path.resolve() / "jupyter_book_config.yml"
+    assert files.course_dir() == tmp_path.resolve() / "course"
+    assert files.book_config() == tmp_path.resolve() / "jupyter_book_config.yml"
 
 
 def test_tidy_will_not_rewrite_the_installed_course(capsys):

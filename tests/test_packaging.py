@@ -64,7 +64,7 @@ class Installation:
         return run(self.scripts / program, *arguments, cwd=self.home, PYTHONIOENCODING="utf-8")
 
     def course(self):
-        code = "from survlab.teaching.location import course_dir; print(course_dir())"
+        code = "from survlab.teaching.files import course_dir; print(course_dir())"
         return Path(self.run("python", "-c", code).strip())
 
     def state(self):

@@ -6,11 +6,13 @@ replaced only while its bytes match one of them; any other file belongs to the s
 
 import json
 import os
-from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from hashlib import sha256
 from pathlib import Path
 from typing import TypeAlias
+
+from survlab.teaching.files import files_under, write_if_changed, write_whole
 
 MANIFEST = ".survlab.json"
 FORMAT = 1
@@ -84,7 +86,8 @@ def update_folder(course: Path, folder: Path, *, solutions: bool = False) -> Rep
     for name in to_write:
         path = folder / name
         outcome = report.refreshed if path.exists() else report.added
-        if _write(path, contents[name], only_over=manifest[name]):
+        # Asked again at the last moment: a running JupyterLab may have saved the file meanwhile.
+        if write_whole(path, contents[name], only_if=partial(_is_ours, path, manifest[name])):
             outcome.append(name)
             manifest[name] = [_hash(contents[name])]
         else:
@@ -102,12 +105,9 @@ def _require_usable(course: Path, folder: Path) -> None:
         raise FolderError(f"{folder} is a file. Choose another name for your folder.")
 
 
-def _course_files(course: Path) -> Iterator[str]:
-    for path in sorted(course.rglob("*")):
-        parts = path.relative_to(course).parts
-        hidden = any(part.startswith((".", "_")) for part in parts)
-        if path.is_file() and not hidden and (len(parts) > 1 or path.name in FRONT_PAGES):
-            yield "/".join(parts)
+def _course_files(course: Path) -> list[str]:
+    names = (path.relative_to(course).as_posix() for path in files_under(course, skip="_"))
+    return [name for name in names if "/" in name or name in FRONT_PAGES]
 
 
 def _hash(content: bytes) -> str:
@@ -123,24 +123,6 @@ def _is_ours(path: Path, known: list[str]) -> bool:
     if os.path.lexists(path):
         return _found_at(path) in known
     return next(parent for parent in path.parents if os.path.lexists(parent)).is_dir()
-
-
-def _write(path: Path, content: bytes, only_over: list[str] | None = None) -> bool:
-    """Write a file whole or not at all."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-    try:
-        with partial.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        # Asked again at the last moment: a running JupyterLab may have saved the file meanwhile.
-        if only_over is not None and not _is_ours(path, only_over):
-            return False
-        os.replace(partial, path)
-        return True
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def _read_manifest(path: Path) -> Manifest:
@@ -163,5 +145,4 @@ def _read_manifest(path: Path) -> Manifest:
 
 def _write_manifest(path: Path, manifest: Manifest) -> None:
     text = json.dumps({"format": FORMAT, "files": manifest}, indent=1, sort_keys=True) + "\n"
-    if _found_at(path) != _hash(text.encode("utf-8")):
-        _write(path, text.encode("utf-8"))
+    write_if_changed(path, text.encode("utf-8"))

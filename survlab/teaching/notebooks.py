@@ -9,6 +9,8 @@ from jupyter_client.kernelspec import KernelSpecManager
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 
+from survlab.teaching.files import files_under, write_if_changed
+
 CHECK_OUTPUT = "nbval-check-output"
 METADATA = {
     "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
@@ -20,11 +22,7 @@ def find_notebooks(path: Path) -> list[Path]:
     """The notebook at `path`, or all those below it, leaving out checkpoints and builds."""
     if path.is_file():
         return [path]
-    return sorted(
-        notebook
-        for notebook in path.rglob("*.ipynb")
-        if not any(part.startswith((".", "_")) for part in notebook.relative_to(path).parts)
-    )
+    return [file for file in files_under(path, skip="_") if file.suffix == ".ipynb"]
 
 
 def read(path: Path) -> NotebookNode:
@@ -33,13 +31,7 @@ def read(path: Path) -> NotebookNode:
 
 def write(notebook: NotebookNode, path: Path) -> bool:
     """Save the notebook, and say whether that changed the file."""
-    content = (nbformat.writes(notebook) + "\n").encode("utf-8")
-    if path.exists() and path.read_bytes() == content:
-        return False
-    partial = path.with_name(f".{path.name}.partial")
-    partial.write_bytes(content)
-    partial.replace(path)
-    return True
+    return write_if_changed(path, (nbformat.writes(notebook) + "\n").encode("utf-8"))
 
 
 def execute(notebook: NotebookNode, folder: Path) -> NotebookNode:

@@ -11,7 +11,7 @@ import numpy as np
 from timing import duration, header, row, verdict
 
 from survlab.teaching.demonstration import Demonstration, render
-from survlab.teaching.location import course_dir
+from survlab.teaching.files import course_dir
 
 
 def demonstrations(path):

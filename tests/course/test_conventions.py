@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from survlab.teaching import location, notebooks, sheets
+from survlab.teaching import files, notebooks, sheets
 from survlab.teaching.answers import read_numbers
 from survlab.teaching.questions import Function, Numbers
 
-COURSE = location.course_dir()
+COURSE = files.course_dir()
 # The small week that docs/authoring.md quotes is held to the same rules.
 EXAMPLE = Path(__file__).parent / "fixtures" / "week00_example"
 WEEKS = [EXAMPLE, *sorted(COURSE.glob("week[0-9][0-9]_*"))]

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 import survlab as sl
-from survlab.teaching import location, notebooks
+from survlab.teaching import files, notebooks
 
-FOLDER = location.course_dir() / "project"
+FOLDER = files.course_dir() / "project"
 # What a student with a plain file of times puts in place of the pumps' settings.
 PLAIN = {
     "COLUMNS": {"time": "days", "event": "died"},

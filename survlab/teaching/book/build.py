@@ -8,11 +8,11 @@ from pathlib import Path
 
 from survlab.teaching.book.contents import read_contents
 from survlab.teaching.book.errors import BookError
-from survlab.teaching.book.execute import LIBRARY, cache_folder, execute
+from survlab.teaching.book.execute import cache_folder, execute
 from survlab.teaching.book.folding import has_solutions
 from survlab.teaching.book.site import check_destination, check_links, publish, trim
 from survlab.teaching.book.staging import stage
-from survlab.teaching.location import book_config, checkout, course_dir
+from survlab.teaching.files import LIBRARY, book_config, checkout, course_dir
 from survlab.teaching.sheets import SheetError
 
 

@@ -11,6 +11,7 @@ from myst_nb.core.read import is_myst_markdown_notebook, read_myst_markdown_note
 from nbformat import NotebookNode
 
 from survlab.teaching.book.errors import BookError
+from survlab.teaching.files import files_under
 
 # The files that an edition without solutions must not draw on.
 WITHHELD = ("solutions.ipynb", "checks.py", "marking_guide.md")
@@ -81,16 +82,6 @@ def read_contents(course: Path, solutions: bool) -> tuple[dict[str, Any], list[P
     for lecture in sorted({*course.glob("*/lecture.ipynb")} - {page.source for page in pages}):
         print(f"Left out, since _toc.yml does not list it: {lecture}", flush=True)
     return toc, pages
-
-
-def files_under(folder: Path) -> list[Path]:
-    """The files in a folder and below it, without hidden ones and Python's caches."""
-    return sorted(
-        path
-        for path in folder.rglob("*")
-        if path.is_file()
-        and not any(p.startswith((".", "__pycache__")) for p in path.relative_to(folder).parts)
-    )
 
 
 def _source(course: Path, name: str, solutions: bool) -> Path | None:

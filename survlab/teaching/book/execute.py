@@ -17,12 +17,12 @@ from pathlib import Path
 import nbformat
 import platformdirs
 
-from survlab.teaching.book.contents import Page, files_under
+from survlab.teaching.book.contents import Page
 from survlab.teaching.book.errors import BookError
 from survlab.teaching.book.kernel import OUTPUTS_FILE
+from survlab.teaching.files import LIBRARY, files_under
 from survlab.teaching.frames import FRAMES_FOLDER
 
-LIBRARY = Path(__file__).resolve().parents[2]
 WORKERS = 2
 RUNS_KEPT = 3  # for each notebook
 
