@@ -1,5 +1,6 @@
 """Running a notebook, and the tidy form in which the course keeps one."""
 
+import re
 from copy import deepcopy
 from hashlib import sha256
 from pathlib import Path
@@ -7,15 +8,21 @@ from pathlib import Path
 import nbformat
 from jupyter_client.kernelspec import KernelSpecManager
 from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 
 from survlab.teaching.files import files_under, write_if_changed
 
+CELL_TIMEOUT = 900  # seconds; one cell of the book may draw 150 frames
 CHECK_OUTPUT = "nbval-check-output"
 METADATA = {
     "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
+
+
+class SheetError(ValueError):
+    """A notebook fails, or breaks the conventions of the course. The message says where."""
 
 
 def find_notebooks(path: Path) -> list[Path]:
@@ -34,15 +41,24 @@ def write(notebook: NotebookNode, path: Path) -> bool:
     return write_if_changed(path, (nbformat.writes(notebook) + "\n").encode("utf-8"))
 
 
-def execute(notebook: NotebookNode, folder: Path) -> NotebookNode:
+def execute(notebook: NotebookNode, folder: Path, join_streams: bool = False) -> NotebookNode:
     """A copy of the notebook, run from top to bottom in `folder` by this Python."""
-    client = NotebookClient(deepcopy(notebook), kernel_name="python3", timeout=600)
+    client = NotebookClient(
+        deepcopy(notebook),
+        kernel_name="python3",
+        timeout=CELL_TIMEOUT,
+        coalesce_streams=join_streams,
+    )
     manager = client.create_kernel_manager()
     # With no folders to search, "python3" cannot be some other environment's kernel.
     manager.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
     if manager.has_trait("transport_encryption"):
         manager.set_trait("transport_encryption", "auto")
-    return client.execute(cwd=str(folder), cleanup_kc=True)
+    try:
+        return client.execute(cwd=str(folder), cleanup_kc=True)
+    except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
+        without_color = re.sub(r"\x1b\[[\d;]*m", "", str(error))
+        raise SheetError(without_color) from None
 
 
 def normalized(notebook: NotebookNode) -> NotebookNode:

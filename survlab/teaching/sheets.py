@@ -7,7 +7,7 @@ from copy import deepcopy
 
 from nbformat import NotebookNode
 
-from survlab.teaching.notebooks import CHECK_OUTPUT, normalized
+from survlab.teaching.notebooks import CHECK_OUTPUT, SheetError, normalized
 
 HEADING = re.compile(r"^## Exercise (\d+\.\d+): \S.*$", re.MULTILINE)
 CODE_SOLUTION = re.compile(
@@ -21,10 +21,6 @@ TEXT_SOLUTION = re.compile(
 )
 WRITE_HERE = "*Your answer: double-click this cell, write here, then press Shift+Enter.*"
 _MARKER = re.compile(r"(#|<!--)\s*(BEGIN|END)\s+SOLUTION", re.IGNORECASE)
-
-
-class SheetError(ValueError):
-    """A notebook breaks the conventions of the course. The message says where."""
 
 
 def derive_exercises(solutions: NotebookNode) -> NotebookNode:

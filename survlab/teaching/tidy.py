@@ -1,17 +1,16 @@
 """The author's command: format and run notebooks, strip them, and derive the exercise sheet."""
 
-import re
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 
 from survlab.teaching import notebooks
-from survlab.teaching.sheets import SheetError, derive_exercises
+from survlab.teaching.notebooks import SheetError
+from survlab.teaching.sheets import derive_exercises
 
 
 def tidy(paths: Sequence[Path], *, run: bool = True) -> Iterator[str]:
@@ -21,8 +20,10 @@ def tidy(paths: Sequence[Path], *, run: bool = True) -> Iterator[str]:
             subprocess.run([sys.executable, "-m", "ruff", "format", "-q", path], check=False)
         old = notebooks.normalized(notebooks.read(path))
         sheet = derive_exercises(old) if path.name == "solutions.ipynb" else None
-        executed = _execute(old, path) if run else old
-        new = notebooks.normalized(executed)
+        try:
+            new = notebooks.normalized(notebooks.execute(old, path.parent)) if run else old
+        except SheetError as error:
+            raise SheetError(f"{path} does not run.\n{error}") from None
         yield f"{path}: {'rewritten' if notebooks.write(new, path) else 'unchanged'}"
         for before, after in zip(old.cells, new.cells, strict=True):
             if before.get("outputs") != after.get("outputs"):
@@ -43,14 +44,6 @@ def _sources(paths: Sequence[Path]) -> list[Path]:
             derived = notebook.name == "exercises.ipynb" and solutions.exists()
             found.append(solutions if derived else notebook)
     return list(dict.fromkeys(found))
-
-
-def _execute(notebook: NotebookNode, path: Path) -> NotebookNode:
-    try:
-        return notebooks.execute(notebook, path.parent)
-    except CellExecutionError as error:
-        without_color = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
-        raise SheetError(f"{path} does not run.\n{without_color}") from None
 
 
 def _text(cell: NotebookNode) -> str:

@@ -1,7 +1,8 @@
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from survlab.teaching.sheets import WRITE_HERE, SheetError, derive_exercises
+from survlab.teaching.notebooks import SheetError
+from survlab.teaching.sheets import WRITE_HERE, derive_exercises
 
 BEGIN, END, HERE = "### BEGIN SOLUTION", "### END SOLUTION", "# Your code here"
 

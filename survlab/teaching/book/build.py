@@ -1,19 +1,17 @@
 """The steps of a book build, in order."""
 
 import os
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 from survlab.teaching.book.contents import read_contents
 from survlab.teaching.book.errors import BookError
-from survlab.teaching.book.execute import cache_folder, execute
+from survlab.teaching.book.execute import cache_folder, execute, run_main
 from survlab.teaching.book.folding import has_solutions
 from survlab.teaching.book.site import check_destination, check_links, publish, trim
 from survlab.teaching.book.staging import stage
 from survlab.teaching.files import LIBRARY, book_config, checkout, course_dir
-from survlab.teaching.sheets import SheetError
+from survlab.teaching.notebooks import SheetError
 
 
 def build_book(output: Path | None = None, *, solutions: bool = True) -> Path:
@@ -54,16 +52,9 @@ def _build(course: Path, scratch: Path, solutions: bool) -> Path:
 
 
 def _run_jupyter_book(source: Path, scratch: Path) -> None:
-    finished = subprocess.run(
-        [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
-        + ["build", str(source), "--config", str(book_config()), "--path-output", str(scratch)]
-        + ["--warningiserror", "--nitpick", "--keep-going", "--quiet"],
-        cwd=scratch,
-        env=os.environ | {"NO_COLOR": "1", "PYTHONUTF8": "1"},
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-    )
+    paths = [str(source), "--config", str(book_config()), "--path-output", str(scratch)]
+    arguments = ["build", *paths, "--warningiserror", "--nitpick", "--keep-going", "--quiet"]
+    finished = run_main("jupyter_book.cli.main", arguments, scratch, {"NO_COLOR": "1"})
     if finished.returncode != 0:
         # After Sphinx's own messages, Jupyter Book adds a traceback that only points to them.
         report = finished.stderr.split("Traceback (most recent")[0].strip() or finished.stderr

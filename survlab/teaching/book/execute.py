@@ -30,7 +30,6 @@ _KERNEL_ENVIRONMENT = {
     "MPLBACKEND": "module://matplotlib_inline.backend_inline",
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
-    "PYTHONUTF8": "1",
     "PYTHONWARNINGS": "",
 }
 
@@ -86,14 +85,11 @@ def _run(page: Page, run: Path) -> float:
         folder.mkdir()
         page.copy_companions(folder)
         nbformat.write(page.notebook, scratch / "notebook.ipynb")
-        finished = subprocess.run(
-            [sys.executable, "-P", "-c", "from survlab.teaching.book.kernel import main; main()"]
-            + [str(scratch / "notebook.ipynb"), str(scratch / "result")],
-            cwd=folder,
-            env=os.environ | _KERNEL_ENVIRONMENT | {"IPYTHONDIR": str(scratch / "ipython")},
-            capture_output=True,
-            encoding="utf-8",
-            errors="replace",
+        finished = run_main(
+            "survlab.teaching.book.kernel",
+            [scratch / "notebook.ipynb", scratch / "result"],
+            folder,
+            _KERNEL_ENVIRONMENT | {"IPYTHONDIR": str(scratch / "ipython")},
         )
         if finished.returncode != 0:
             raise BookError(re.sub(r"(?m)^\[IPKernelApp\] WARNING.*", "", finished.stderr).strip())
@@ -101,6 +97,20 @@ def _run(page: Page, run: Path) -> float:
             shutil.rmtree(run, ignore_errors=True)
             (scratch / "result").rename(run)  # in one step, so half a run is never reused
     return time.monotonic() - start
+
+
+def run_main(
+    module: str, arguments: Sequence[str | Path], folder: Path, variables: dict[str, str]
+) -> subprocess.CompletedProcess[str]:
+    """Call a module's `main` in a new process, which imports nothing from its working folder."""
+    return subprocess.run(
+        [sys.executable, "-P", "-c", f"from {module} import main; main()", *arguments],
+        cwd=folder,
+        env=os.environ | {"PYTHONUTF8": "1"} | variables,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+    )
 
 
 def _key(page: Page, library: str) -> str:

@@ -13,21 +13,16 @@ import sys
 from pathlib import Path
 
 import nbformat
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
-from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
 from PIL import Image
 
-from survlab.teaching.book.errors import BookError
 from survlab.teaching.demonstration import DOTS_PER_INCH
 from survlab.teaching.frames import FRAMES_FOLDER, inked_columns, picture_html, save_picture
+from survlab.teaching.notebooks import SheetError, execute, read
 from survlab.teaching.sliders import FRAMES_VARIABLE
 
 OUTPUTS_FILE = "outputs.json"
 WARNING_TAG = "show-stderr"
-CELL_TIMEOUT = 900  # seconds; one cell may draw 150 frames
 
 _SETUP = f"""
 %config InlineBackend.print_figure_kwargs = dict(bbox_inches='tight', dpi={DOTS_PER_INCH})
@@ -36,29 +31,22 @@ _frames.Figure.__repr__ = _frames.describe  # the text that is sent with each pi
 """
 # The file, line number and echoed source line around a warning belong to the building machine.
 _WARNING = re.compile(r"^(?:.*:\d+: )?(\w*Warning: .*\n?)(?:  .*\n?)?", re.MULTILINE)
-_TERMINAL_COLOR = re.compile(r"\x1b\[[\d;]*m")
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
-def run(notebook: NotebookNode, result: Path) -> None:
-    """Run the notebook in the current folder, and fill `result`."""
+def main() -> None:
+    """Run the notebook in the current folder. A fault in it is the message of the exit."""
+    notebook, result = map(Path, sys.argv[1:])
     pictures = result / FRAMES_FOLDER
     pictures.mkdir(parents=True)
     os.environ[FRAMES_VARIABLE] = str(pictures)
-    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    # With no folders to search, "python3" is this Python and not a kernel the user registered.
-    specs = KernelSpecManager(kernel_dirs=[])
-    client = NotebookClient(
-        nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(_SETUP), *cells]),
-        km=AsyncKernelManager(kernel_name="python3", kernel_spec_manager=specs),
-        timeout=CELL_TIMEOUT,
-        coalesce_streams=True,
-    )
+    cells = [cell for cell in read(notebook).cells if cell.cell_type == "code"]
+    with_setup = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(_SETUP), *cells])
     try:
-        executed = client.execute(cleanup_kc=True).cells[1:]
-    except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
-        raise BookError(_TERMINAL_COLOR.sub("", str(error))) from None
-    outputs = [_published_outputs(cell, pictures) for cell in executed]
+        executed = execute(with_setup, Path.cwd(), join_streams=True)
+        outputs = [_published_outputs(cell, pictures) for cell in executed.cells[1:]]
+    except SheetError as failure:
+        sys.exit(str(failure))
     (result / OUTPUTS_FILE).write_text(json.dumps(outputs), encoding="utf-8")
 
 
@@ -71,13 +59,13 @@ def _published_outputs(cell: NotebookNode, pictures: Path) -> list[NotebookNode]
             message = f"{output.ename}: {output.evalue}"
             # IPython prints some errors and carries on, as when display() fails.
             if "raises-exception" not in tags:
-                raise BookError(f"This cell shows an error:\n{cell.source}\n\n{message}")
+                raise SheetError(f"This cell shows an error:\n{cell.source}\n\n{message}")
             output.traceback = [message]
         elif output.get("name") == "stderr":
             if WARNING_TAG in tags:
                 output.text = _WARNING.sub(r"\1", output.text)
             elif _WARNING.search(output.text):
-                raise BookError(
+                raise SheetError(
                     f"This cell gives a warning:\n{cell.source}\n\n{output.text}\n"
                     f"If the reader is meant to see it, tag the cell {WARNING_TAG!r}."
                 )
@@ -93,10 +81,3 @@ def _published_outputs(cell: NotebookNode, pictures: Path) -> list[NotebookNode]
             output = nbformat.v4.new_output("display_data", {"text/html": html})
         outputs.append(output)
     return outputs
-
-
-def main() -> None:
-    try:
-        run(nbformat.read(sys.argv[1], as_version=4), Path(sys.argv[2]))
-    except BookError as failure:
-        sys.exit(str(failure))
