@@ -25,7 +25,7 @@ sphinx:
       - sphinx_copybutton
       - sphinx_external_toc
       - sphinx-mathjax-offline
-      - survlab.teaching.book.extension
+      - survlab.teaching.book.prose
     language: en
     smartquotes: false  # it would turn the primes of a formula into quotation marks
     myst_heading_anchors: 4

@@ -11,7 +11,9 @@ from pathlib import Path
 
 from survlab.teaching import files
 from survlab.teaching.folder import MANIFEST, FolderError, update_folder
-from survlab.teaching.lab import open_lab
+
+# With these, Markdown opens rendered and there is no news pop-up.
+LAB_SETTINGS = files.LIBRARY / "teaching" / "lab_settings"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -22,7 +24,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(words[:end], argparse.Namespace(jupyter=words[end + 1 :]))
     try:
         return options.command(options)
-    except OSError as error:
+    except (OSError, FolderError) as error:
         return _fail(error)
     except KeyboardInterrupt:
         print("\nInterrupted. It is safe to run the command again.", file=sys.stderr)
@@ -66,10 +68,7 @@ def _parser() -> argparse.ArgumentParser:
 
 def _start(options: argparse.Namespace) -> int:
     folder = (options.folder or _default_folder()).expanduser()
-    try:
-        report = update_folder(files.course_dir(), folder, solutions=options.solutions)
-    except FolderError as error:
-        return _fail(error)
+    report = update_folder(files.course_dir(), folder, solutions=options.solutions)
     print(report, flush=True)
     if options.no_open:
         command = [sys.executable, "-m", "survlab.cli", "start", str(report.folder)]
@@ -86,6 +85,33 @@ def _default_folder() -> Path:
     here = Path.cwd()
     inside = (folder for folder in (here, *here.parents) if (folder / MANIFEST).is_file())
     return next(inside, (files.checkout() or here) / "my-course")
+
+
+def open_lab(folder: Path, jupyter_options: Sequence[str] = ()) -> None:
+    """Serve the folder until the student stops it. Jupyter's token and address are untouched."""
+    # This environment comes first, so that a "python3" kernel installed by some other project
+    # cannot take the place of ours, and so that `!pip` in a notebook means our pip.
+    _put_first("JUPYTER_PATH", Path(sys.prefix, "share", "jupyter"))
+    _put_first("PATH", Path(sys.executable).parent)
+
+    from jupyter_server.services.kernels.kernelmanager import MappingKernelManager
+    from jupyterlab.labapp import LabApp
+
+    options = [
+        f"--ServerApp.root_dir={folder}",
+        "--LabApp.default_url=/lab/tree/welcome.ipynb",
+        f"--LabApp.app_settings_dir={LAB_SETTINGS}",
+    ]
+    if hasattr(MappingKernelManager, "transport_encryption"):
+        options.append("--MappingKernelManager.transport_encryption=auto")
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.append("--ServerApp.allow_root=True")  # a container often has no other user
+    os.chdir(folder)
+    LabApp.launch_instance([*options, *jupyter_options])
+
+
+def _put_first(variable: str, folder: Path) -> None:
+    os.environ[variable] = os.pathsep.join(filter(None, [str(folder), os.environ.get(variable)]))
 
 
 def _book(options: argparse.Namespace) -> int:

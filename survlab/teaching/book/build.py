@@ -4,8 +4,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from survlab.teaching.book.contents import read_contents
-from survlab.teaching.book.errors import BookError
+from survlab.teaching.book.contents import BookError, read_contents
 from survlab.teaching.book.execute import cache_folder, execute, run_main
 from survlab.teaching.book.folding import has_solutions
 from survlab.teaching.book.site import check_destination, check_links, publish, trim

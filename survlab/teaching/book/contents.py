@@ -10,13 +10,17 @@ import yaml
 from myst_nb.core.read import is_myst_markdown_notebook, read_myst_markdown_notebook
 from nbformat import NotebookNode
 
-from survlab.teaching.book.errors import BookError
 from survlab.teaching.files import files_under
+from survlab.teaching.notebooks import METADATA
 
 # The files that an edition without solutions must not draw on.
 WITHHELD = ("solutions.ipynb", "checks.py", "marking_guide.md")
 # The pages that `reference.py` writes.
 GENERATED = ("datasets", "reference")
+
+
+class BookError(RuntimeError):
+    """The book cannot be built. The message names the page, cell or folder at fault."""
 
 
 @dataclass(eq=False)
@@ -110,7 +114,7 @@ def _read(source: Path) -> NotebookNode:
             for cell in cells
             if cell.cell_type in new_cell
         ],
-        metadata={"language_info": {"name": "python", "pygments_lexer": "ipython3"}},
+        metadata={"language_info": METADATA["language_info"]},
     )
 
 

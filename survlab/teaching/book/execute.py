@@ -17,8 +17,7 @@ from pathlib import Path
 import nbformat
 import platformdirs
 
-from survlab.teaching.book.contents import Page
-from survlab.teaching.book.errors import BookError
+from survlab.teaching.book.contents import BookError, Page
 from survlab.teaching.book.kernel import OUTPUTS_FILE
 from survlab.teaching.files import LIBRARY, files_under
 from survlab.teaching.frames import FRAMES_FOLDER

@@ -4,6 +4,8 @@ import re
 import string
 from collections.abc import Callable
 
+from sphinx.application import Sphinx
+
 _CODE = r"""
     (?P<fence>^[ >]*(?P<ticks>`{3,}|~{3,})[^\n`]*\n.*?^[ >]*(?P=ticks)[`~]*[ ]*$)
   | (?P<code>(?P<tick>`+)(?:(?!\n\n).)+?(?P=tick))
@@ -23,6 +25,13 @@ _LINK = re.compile(
     _FLAGS,
 )
 _RULE = re.compile(_CODE + r"| (?P<rule>(?:\A|(?<=\n\n))-{3,}[ ]*$)", _FLAGS)
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    """Make this module a Sphinx extension, which jupyter_book_config.yml names."""
+    # Formulas reach Sphinx as HTML, so it cannot tell which pages need MathJax.
+    app.set_html_assets_policy("always")
+    return {"parallel_read_safe": True, "parallel_write_safe": True}
 
 
 def for_book(text: str, retarget: Callable[[str], str | None]) -> str:

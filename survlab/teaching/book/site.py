@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
-from survlab.teaching.book.errors import BookError
+from survlab.teaching.book.contents import BookError
 
 # Lists the files of a build. The next build replaces those and touches no others.
 MANIFEST = ".survlab-book"
