@@ -42,12 +42,17 @@ def as_events(values: Any, index: pd.Index | None, rows: int) -> Array:
         refuse_rows(
             bad,
             "event is neither 0 nor 1",
-            f"Its codes are {', '.join(map(repr, codes[:6]))}{', ...' * (len(codes) > 6)}. Recode "
-            f"it so that True means the event was seen. {_recoding(codes, values)}",
+            f"{list_codes(codes, 6)} Recode it so that True means the event was seen. "
+            f"{_recoding(codes, values)}",
             index,
             column,
         )
     return seen
+
+
+def list_codes(codes: list[Any], most: int) -> str:
+    """A sentence that shows the first few codes of a column."""
+    return f"Its codes are {', '.join(map(repr, codes[:most]))}{', ...' * (len(codes) > most)}."
 
 
 def _recoding(codes: list[Any], values: Any) -> str:

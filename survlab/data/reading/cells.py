@@ -2,12 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from itertools import takewhile
-from typing import Self, TypeAlias
+from typing import Any, Self, TypeAlias
 
+import numpy as np
 import pandas as pd
+
+from survlab.data.columns import refuse_rows
 
 # Text files hold only text; a workbook also holds numbers and dates that need no parsing.
 Cell: TypeAlias = str | float | datetime
@@ -21,6 +24,7 @@ NO_VALUE = MISSING | {"-", "--", "\u2013", "\u2014", ".", "?", "missing", "unkno
 
 _PADDING = " \t\r\n\0\x1a\xa0\u200b\u202f\u3000\ufeff"
 _PLAIN = {0x2212: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}  # full width
+# By decimal mark. The other mark, a space or an apostrophe may group the thousands.
 _NUMBER = {
     mark: re.compile(
         rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?P<group>[{other} '\u2019\xa0\u2009\u202f])\d{{3}}"
@@ -36,12 +40,12 @@ _CLOCK = r"(?:(?:t|,? |:)(?P<clock>\d\d?:\d\d[\d:.]* ?(?:am|pm)? ?(?:z|utc|[+-][
 _DATES = [
     re.compile(pattern + _CLOCK)
     for pattern in (
-        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
-        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
-        rf"(?P<year>\d{{4}})[-/ ]{_MONTH}[-/ ]{_DAY}",
-        rf"{_DAY}[-/ ]?{_MONTH}[-/, ]*{_YEAR}",
-        rf"{_MONTH}[-/ ]{_DAY}[-/, ]+{_YEAR}",
-        rf"(?P<first>\d\d?)(?:[-/]|\. ?)(?P<second>\d\d?)(?:[-/]|\. ?){_YEAR}",
+        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",  # 2021-03-25
+        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",  # 20210325
+        rf"(?P<year>\d{{4}})[-/ ]{_MONTH}[-/ ]{_DAY}",  # 2021-Mar-25
+        rf"{_DAY}[-/ ]?{_MONTH}[-/, ]*{_YEAR}",  # 25 March 2021
+        rf"{_MONTH}[-/ ]{_DAY}[-/, ]+{_YEAR}",  # March 25, 2021
+        rf"(?P<first>\d\d?)(?:[-/]|\. ?)(?P<second>\d\d?)(?:[-/]|\. ?){_YEAR}",  # 03/04/2021
     )
 ]
 
@@ -49,39 +53,27 @@ _DATES = [
 class Flawed(str):
     """Stands in for a cell of a workbook that has no value of its own, and says why."""
 
-    text = ""
-    problem = ""
-    address: str
+    problem: str
 
-    def __new__(cls, address: str) -> Self:
-        cell = super().__new__(cls, cls.text)
-        cell.address = address
+    def __new__(cls, text: str, problem: str) -> Self:
+        cell = super().__new__(cls, text)
+        cell.problem = problem
         return cell
 
 
 class Unsaved(Flawed):
     """A formula that was never calculated. It counts as a value, so that its row is kept."""
 
-    text = "=formula"
-    problem = (
-        "Cell {} holds a formula with no saved value. Open the file in a spreadsheet program and "
-        "save it, so that the formulas are calculated."
-    )
-
-
-class Covered(Flawed):
-    """A cell that is merged into the one above it or to its left."""
-
-    problem = (
-        "The cells {} are merged. Unmerge them, and give each column one name and each row its "
-        "own values."
-    )
-
 
 def flaws(*rows: Iterable[Cell]) -> str:
     """What is wrong with the first flawed cell of these, to open a message with; or nothing."""
-    found = (cell for row in rows for cell in row if isinstance(cell, Flawed))
-    return next((f"{cell.problem.format(cell.address)} " for cell in found), "")
+    return next((f"{c.problem} " for row in rows for c in row if isinstance(c, Flawed)), "")
+
+
+def refuse_cells(column: pd.Series, bad: Any, problem: str, advice: str) -> None:
+    """Raise a DataError that shows the first bad cell of a column, if there is one."""
+    problem = f"{column.name!r} {problem}"
+    refuse_rows(np.asarray(bad), problem, advice, column.index, column.to_numpy())
 
 
 def top_lines(starts: Mapping[int, Cell], header: int | None) -> list[int]:
@@ -110,6 +102,16 @@ def key(name: object) -> str:
     return re.sub(r"[\s_]", "", tidy(str(name)).translate(_PLAIN).casefold())
 
 
+def has_names(cells: Iterable[Cell], wanted: Sequence[str]) -> bool:
+    """Whether some names are wanted, and all are among these cells."""
+    return bool(wanted) and set(map(key, cells)) >= set(map(key, wanted))
+
+
+def as_text(cell: Cell) -> str:
+    """A cell as a spreadsheet shows it: 2, not 2.0."""
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
 def is_blank(cell: Cell) -> bool:
     """Whether a cell says that there is no value."""
     return isinstance(cell, str) and cell.lower() in NO_VALUE
@@ -135,11 +137,10 @@ def as_date(cell: Cell, dayfirst: bool) -> datetime | None:
     >>> as_date("03/04/2021", True).month, as_date("03/04/2021", False).month
     (4, 3)
     """
-    if not isinstance(cell, str):
-        if isinstance(cell, datetime):
-            return cell if 1700 < cell.year < 2200 else None
-        cell = f"{cell:.15g}"  # perhaps 20210403
-    text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", "", " ".join(cell.lower().split()))
+    if isinstance(cell, datetime):  # a year such as 9999 stands for "none"
+        return cell if 1700 < cell.year < 2200 else None
+    text = " ".join(as_text(cell).lower().split())  # a number may be a date too: 20210403
+    text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", "", text)
     match = next(filter(None, (pattern.fullmatch(text) for pattern in _DATES)), None)
     if not match:
         return None
@@ -161,9 +162,8 @@ def as_date(cell: Cell, dayfirst: bool) -> datetime | None:
 
 def without_plus(cell: Cell) -> Cell:
     """A time without the + that marks it as censored."""
-    return (
-        cell[:-1].rstrip() if isinstance(cell, str) and re.search(r"\d[.,]? *\+$", cell) else cell
-    )
+    marked = isinstance(cell, str) and re.search(r"\d[.,]? *\+$", cell)
+    return str(cell)[:-1].rstrip() if marked else cell
 
 
 def is_value(cell: Cell) -> bool:

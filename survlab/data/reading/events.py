@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from survlab.data.columns import refuse_rows
-from survlab.data.reading.cells import NO_VALUE, as_number, tidy
-from survlab.data.status import ANSWERS, ASKS_CENSORED, ASKS_EVENT, CODES, STATES
+from survlab.data.reading.cells import NO_VALUE, as_number, refuse_cells, tidy
+from survlab.data.status import ANSWERS, ASKS_CENSORED, ASKS_EVENT, CODES, STATES, list_codes
 from survlab.errors import DataError
+
+_MOST_CODES = 8  # a column with more is hardly a status
 
 
 def code(cell: Any) -> str:
@@ -28,14 +29,14 @@ def read_events(column: pd.Series, event_value: Any, censored_value: Any) -> pd.
     codes, name = column.map({cell: code(cell) for cell in column.unique()}), column.name
     events, censored = _as_codes(event_value), _as_codes(censored_value)
     present = sorted(set(codes))
-    listed = f"Its codes are {', '.join(map(repr, present[:8]))}{', ...' * (len(present) > 8)}."
+    listed = list_codes(present, _MOST_CODES)
 
     def refuse(bad: Any, problem: str, advice: str) -> None:
-        refuse_rows(codes.isin(bad).to_numpy(), problem, advice, column.index, column.to_numpy())
+        refuse_cells(column, codes.isin(bad), problem, advice)
 
     refuse(
         NO_VALUE - events - censored,
-        f"{name!r} is missing",
+        "is missing",
         "Say for each row whether the event was seen. If such a cell means censored, list it in "
         "censored_value=, beside event_value=.",
     )
@@ -43,9 +44,9 @@ def read_events(column: pd.Series, event_value: Any, censored_value: Any) -> pd.
         if censored_value is not None:
             raise DataError("censored_value= needs event_value= as well.")
         advice = f"{listed} Pass event_value= with the code that means the event was seen."
-        refuse(set(present) - set(CODES), f"{name!r} has an unknown code", advice)
+        refuse(set(present) - set(CODES), "has an unknown code", advice)
         if ASKS_CENSORED.search(str(name).lower()):
-            refuse(list(ANSWERS), f"{name!r} may mark the censorings, not the events,", advice)
+            refuse(list(ANSWERS), "may mark the censorings, not the events,", advice)
         return codes.map(CODES).astype(bool)
 
     if events & censored:
@@ -63,7 +64,7 @@ def read_events(column: pd.Series, event_value: Any, censored_value: Any) -> pd.
         rarest = min(sorted(others), key=codes.value_counts().__getitem__)
         refuse(
             [rarest],
-            f"{name!r} has a code that may or may not mean censored",
+            "has a code that may or may not mean censored",
             f"{listed} Correct any typing errors; then list each code in event_value= or in "
             "censored_value=.",
         )
@@ -95,9 +96,9 @@ def _evidence_of_censoring(column: pd.Series) -> str | None:
     meanings = [CODES.get(found) for found in codes]
     name = str(column.name).lower()
     if ASKS_CENSORED.search(name):
-        return "words" if len(codes) <= 8 else None
+        return "words" if len(codes) <= _MOST_CODES else None
     if ASKS_EVENT.search(name):
-        return "words" if len(codes) <= 8 and not all(meanings) else None
+        return "words" if len(codes) <= _MOST_CODES and not all(meanings) else None
     if False in map(STATES.get, codes):
         return "words"
     return "answers" if False in meanings and None not in meanings else None

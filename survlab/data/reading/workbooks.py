@@ -10,30 +10,32 @@ from itertools import islice
 from typing import Any
 from xml.etree.ElementTree import iterparse
 
-from survlab.data.reading.cells import (
-    SAMPLE,
-    Cell,
-    Covered,
-    Rows,
-    Unsaved,
-    at,
-    is_value,
-    key,
-    tidy,
-)
+from survlab.data.reading.cells import SAMPLE, Cell, Flawed, Rows, Unsaved, at, is_value, key, tidy
 from survlab.errors import DataError
+
+_UNSAVED = (
+    "Cell {}{} holds a formula with no saved value. Open the file in a spreadsheet program and "
+    "save it, so that the formulas are calculated."
+)
+_MERGED = (
+    "The cells {} are merged. Unmerge them, and give each column one name and each row its own "
+    "values."
+)
 
 
 def read_sheets(archive: zipfile.ZipFile, raw: bytes) -> dict[str, Rows]:
     """The rows of every sheet. A cell that only seems to be empty says why."""
-    from openpyxl import load_workbook  # slow to import, and only needed here
+    from openpyxl.reader.excel import ExcelReader  # slow to import, and only needed here
 
     sheets: dict[str, Rows] = {}
     settings = b"".join(archive.read(n) for n in archive.namelist() if n.endswith("workbook.xml"))
     uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and other things that are not data
-        for sheet in load_workbook(io.BytesIO(raw), read_only=True, data_only=True).worksheets:
+        reader = ExcelReader(io.BytesIO(raw), read_only=True, data_only=True)
+        reader.read()  # as load_workbook does; but the reader knows where each sheet's XML is
+        parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
+        for sheet in reader.wb.worksheets:
             sheet.reset_dimensions()  # some programs declare too few rows
             rows = {}
             for line, row in enumerate(sheet.iter_rows(values_only=True), 1):
@@ -42,7 +44,7 @@ def read_sheets(archive: zipfile.ZipFile, raw: bytes) -> dict[str, Rows]:
                     cells.pop()
                 if cells:
                     rows[line] = cells
-            _mark_flaws(rows, archive.read(sheet._worksheet_path), uncalculated)
+            _mark_flaws(rows, archive.read(parts[sheet.title]), uncalculated)
             sheets[sheet.title] = dict(sorted(rows.items()))
     return sheets
 
@@ -92,7 +94,8 @@ def _mark_flaws(rows: Rows, xml: bytes, uncalculated: bool) -> None:
     placeholders = uncalculated and set(formulas.values()) == {"0"}
     for (line, column), value in formulas.items():
         if value is None or placeholders:
-            put(line, column, Unsaved(f"{get_column_letter(column)}{line}"))
+            problem = _UNSAVED.format(get_column_letter(column), line)
+            put(line, column, Unsaved("=formula", problem))
     width, height = max(map(len, rows.values()), default=0), max(rows, default=0)
     for area in merged:
         left, top, right, bottom = range_boundaries(area)
@@ -100,7 +103,7 @@ def _mark_flaws(rows: Rows, xml: bytes, uncalculated: bool) -> None:
             for line in filter(rows.__contains__, range(top, min(bottom, height) + 1)):
                 for column in range(left, min(right, width) + 1):
                     if at(rows[line], column - 1) == "":
-                        put(line, column, Covered(area))
+                        put(line, column, Flawed("", _MERGED.format(area)))
 
 
 def _formulas_and_merges(xml: bytes) -> tuple[dict[tuple[int, int], str | None], list[str]]:
