@@ -1,43 +1,73 @@
-"""Open a file, and split it into rows of cells."""
+"""Open a file as text or as a workbook. Any other kind is refused by name."""
 
-import csv
 import io
 import re
 import zipfile
-from collections.abc import Collection, Iterator, Sequence
-from itertools import islice, takewhile
+import zlib
+from collections.abc import Sequence
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
+from typing import AnyStr
 
-from survlab.data.reading import formats
-from survlab.data.reading.cells import SAMPLE, Cell, Rows, is_comment, is_value, tidy
+from survlab.data.reading.cells import Rows
 from survlab.data.reading.decoding import decode
-from survlab.data.reading.spaces import split_at_spaces
-from survlab.data.reading.workbooks import choose_sheet, read_sheets
+from survlab.data.reading.workbooks import read_sheets
 from survlab.errors import DataError
 
 MAX_BYTES = 200_000_000
+ZIP = b"PK\x03\x04"  # the first bytes of a zip archive, and so of a workbook
+
+_SAVE = "Save it as CSV or as xlsx."
+_UNPACK = "Unpack it, and give the file inside."
+_PANDAS = "Export it as CSV, or load it with pandas.{} and pass the columns to Lifetimes.".format
+
+# What follows "This file is", by the first bytes of the file.
+_BINARY = {
+    rb"\xd0\xcf\x11\xe0.*E\0n\0c\0r\0y\0p\0t\0e\0d\0P\0": (
+        "a workbook with a password. Save a copy without one."
+    ),
+    rb"\xd0\xcf\x11\xe0": f"an old xls workbook, or another old Office file. {_SAVE}",
+    rb"\$FL[23]@": f"an SPSS file. {_PANDAS('read_spss')}",
+    rb"<stata_dta>|[\x69-\x73][\x01\x02]\x01\0": f"a Stata file. {_PANDAS('read_stata')}",
+    rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}": f"a SAS file. {_PANDAS('read_sas')}",
+    rb"RD[AX][23]\n|X\n\0\0\0[\x02\x03]": (
+        "an R data file. Load it in R, and save the table with write.csv."
+    ),
+    rb"PAR1\x15": f"a Parquet file. {_PANDAS('read_parquet')}",
+    rb"ARROW1\0": f"a Feather file. {_PANDAS('read_feather')}",
+    rb"SQLite format 3\0": f"an SQLite database. {_PANDAS('read_sql')}",
+    rb"MATLAB \d\.\d MAT-file": "a MATLAB file. Save the table with writetable.",
+    rb"%PDF-": f"a PDF document. Copy its table into a spreadsheet. {_SAVE}",
+    rb"\x1f\x8b": f"compressed with gzip. {_UNPACK}",
+    rb"BZh\d1AY&SY": f"compressed with bzip2. {_UNPACK}",
+    rb"\xfd7zXZ\0": f"compressed with xz. {_UNPACK}",
+    rb"7z\xbc\xaf|Rar!\x1a": f"a 7z or RAR archive. {_UNPACK}",
+}
+# By a part of the zip archive.
+_ZIPPED = {
+    "xl/workbook.bin": "a binary workbook (xlsb)",
+    "META-INF/manifest.xml": "an OpenDocument file (ods)",
+    "Index/Document.iwa": "a file of Apple's Numbers",
+    "word/document.xml": "a Word document",
+}
+# By its text. A title may open with a bracket, so markup must also close with one.
+_MARKUP = {
+    r"(?i)\{\\rtf": (
+        "rich text (RTF). Save it as plain text; in TextEdit, choose Format > Make Plain Text "
+        "first."
+    ),
+    r"(?i)(?=<).{0,2000}?<(html|table|body)\b.*>$": (
+        "a web page (HTML). If it was a download, fetch the raw file; if it shows a table, open it "
+        "in a spreadsheet and save it as CSV."
+    ),
+    r"(?i)<\?xml": f"XML. Open it in a spreadsheet. {_SAVE}",
+    r'(\[\s*)*(\{\s*"[^"]*"\s*:|\[\s*("[^"]*"|[\d.]+)\s*,).*[]}]$': f"JSON. {_PANDAS('read_json')}",
+}
 
 
-class Contents(NamedTuple):
-    """The rows that hold anything, the separator if there is one, and any doubt about letters."""
-
-    rows: Rows
-    sep: str | None = None
-    doubt: str | None = None
-
-
-def read_rows(
-    path: str | PathLike[str],
-    wanted: Sequence[str],
-    sheet: str | int | None,
-    sep: str | None,
-    encoding: str | None,
-    header: int | None,
-    skip: Collection[int],
-) -> Contents:
-    """The contents of a local file. Its kind is told from its first bytes, not from its name."""
+def read_bytes(path: str | PathLike[str]) -> bytes:
+    """The bytes of a local file, unless the first of them belong to another program."""
     if not isinstance(path, str | PathLike):
         raise DataError(f"Give the name of a file, such as 'data.csv'; got {type(path).__name__}.")
     if re.match(r"\w{2,}://", str(path)):
@@ -52,30 +82,34 @@ def read_rows(
         raw = file.read_bytes()
     except OSError as error:
         raise DataError(f"Cannot open '{path}': {error.strerror}. Is it open in Excel?") from None
-    if raw.startswith(b"PK\x03\x04"):
-        return Contents(choose_sheet(_read_workbook(raw), sheet, wanted))
-    formats.refuse_binary(raw)
-    if sheet is not None:
-        raise DataError("This is a text file, so it has no sheets. Leave out sheet=.")
+    with suppress(zlib.error):  # R saves its data through gzip
+        _refuse_kinds(_BINARY, zlib.decompressobj(wbits=31).decompress(raw[:4096], 16))
+    _refuse_kinds(_BINARY, raw)
+    return raw
+
+
+def read_text(raw: bytes, encoding: str | None, wanted: Sequence[str]) -> tuple[str, str | None]:
+    """As `decode`, but what is not rows of cells is refused."""
     text, doubt = decode(raw, encoding, wanted)
     text = text.lstrip("\ufeff")
-    formats.refuse_other_text(text)
-    lines = io.StringIO(text, newline=None).readlines()
-    if lines and (declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.IGNORECASE)):
-        sep, lines[0] = sep or declared[1], "\n"
-    if sep is not None and (len(sep) != 1 or sep in '"\r\n'):
-        raise DataError(f"sep must be one character, such as ';' or '\\t'; got {sep!r}.")
-    # A quotation mark left open in a comment must not swallow the table.
-    comments = list(takewhile(lambda line: is_comment(line) or not line.strip(), lines))
-    lines[: len(comments)] = [c.replace('"', "") if c.count('"') % 2 else c for c in comments]
-    sample = _sample(lines, len(comments))
-    found = sep or _separator(sample)
-    if sep == " " or not (sep or _splits(sample, found)):
-        written = {n: s.rstrip("\n") for n, s in enumerate(lines, 1) if tidy(s) and n not in skip}
-        if rows := split_at_spaces(written, wanted, header, certain=sep == " "):
-            return Contents({n: row for n, row in rows.items() if any(row)}, " ", doubt)
-    sep = found
-    return Contents(dict(_split(lines, sep or ";")), sep or ",", doubt)
+    if re.search(r"[\x01-\x08]", text[:2000]):
+        raise DataError(f"This file is neither text nor an xlsx workbook. {_SAVE}")
+    bare = text.strip()
+    _refuse_kinds(_MARKUP, bare[:4000] + bare[4000:][-1:])  # its start and its last character
+    return text, doubt
+
+
+def read_workbook(raw: bytes) -> dict[str, Rows]:
+    """The sheets in a zip archive, which must be an ordinary xlsx workbook."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+            _refuse_large(sum(part.file_size for part in archive.infolist()), "Unpacked, the file")
+            _refuse_other_archives(archive)
+            return read_sheets(archive, raw)
+    except DataError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
+        raise DataError(f"This file is damaged, or is not an xlsx workbook. {_SAVE}") from error
 
 
 def _refuse_large(size: int, what: str) -> None:
@@ -86,70 +120,19 @@ def _refuse_large(size: int, what: str) -> None:
         )
 
 
-def _split(lines: list[str], sep: str) -> Iterator[tuple[int, list[Cell]]]:
-    reader = csv.reader(lines, delimiter=sep, skipinitialspace=True)
-    done = 0
-    advice = "Is a quotation mark there left open?"
-    try:
-        for row in reader:
-            if reader.line_num > done + 1:
-                # A cell may span lines, but a stray quotation mark swallows whole rows.
-                pieces = [
-                    line.replace('"', "").split(sep) for line in lines[done : reader.line_num]
-                ]
-                whole = [p for p in pieces if len(p) >= len(row)]
-                if sum(any(is_value(tidy(cell)) for cell in p) for p in whole) > 1:
-                    raise DataError(f"A cell at line {done + 1} runs on over other rows. {advice}")
-            cells: list[Cell] = list(map(tidy, row))
-            if any(cells):
-                yield done + 1, cells
-            done = reader.line_num
-    except csv.Error:
-        raise DataError(f"A cell at line {done + 1} is far too long. {advice}") from None
+def _refuse_kinds(kinds: dict[AnyStr, str], content: AnyStr) -> None:
+    for pattern, kind in kinds.items():
+        if re.match(pattern, content, re.DOTALL):
+            raise DataError(f"This file is {kind}")
 
 
-def _sample(lines: list[str], comments: int) -> list[str]:
-    """The first lines of the table, without what quotation marks hide."""
-    rest = list(islice(filter(str.strip, lines[comments:]), SAMPLE))
-    if not rest or any(is_value(tidy(cell)) for cell in re.split("[,;\t| ]", rest[0])):
-        rest = list(filter(str.strip, lines[:comments]))[-1:] + rest  # the names, perhaps
-    text = re.sub(r'"[^"]*"', lambda m: "0" if is_value(m[0][1:-1]) else "x", "".join(rest))
-    return text.splitlines()
-
-
-def _splits(sample: list[str], sep: str | None) -> bool:
-    """Whether `sep` is at work in the table, other than as a decimal comma."""
-    if sep != ",":
-        return sep is not None
-    commas = [line for line in sample if "," in line]
-    return len(commas) >= len(sample) / 2 and bool(re.search(r"\D,|,\D", "\n".join(commas)))
-
-
-def _separator(sample: list[str]) -> str | None:
-    """The separator that splits most lines and lays bare most values; None for one column."""
-    above = list(takewhile(lambda line: not is_value(tidy(line)), sample))
-    pieces = [re.split("[,;\t|]", line) for line in above]
-    numbers = any(is_value(tidy(cell)) for row in pieces for cell in row)
-    if 0 < len(above) < len(sample) and len(pieces[-1]) == 1 and not numbers:
-        return None  # "1,5" under the one name "time" is a decimal comma
-    body = sample[len(sample) // 2 :]
-    splitting = [sep for sep in "\t;|," if sum(sep in line for line in body) >= len(body) / 2]
-    # A tie goes to the earlier separator: "1,5;2,5" has decimal commas.
-    return max(
-        splitting,
-        key=lambda sep: sum(any(is_value(tidy(c)) for c in line.split(sep)) for line in body),
-        default=",",
-    )
-
-
-def _read_workbook(raw: bytes) -> dict[str, Rows]:
-    try:
-        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-            _refuse_large(sum(part.file_size for part in archive.infolist()), "Unpacked, the file")
-            formats.refuse_other_archives(archive)
-            return read_sheets(archive, raw)
-    except DataError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
-        problem = "This file is damaged, or is not an xlsx workbook."
-        raise DataError(f"{problem} {formats.SAVE}") from error
+def _refuse_other_archives(archive: zipfile.ZipFile) -> None:
+    parts = archive.namelist()
+    for part, kind in _ZIPPED.items():
+        if part in parts:
+            raise DataError(f"This file is {kind}. {_SAVE}")
+    if "[Content_Types].xml" not in parts:
+        raise DataError(f"This file is a zip archive, which holds {parts[:3]}. {_UNPACK}")
+    if "xl/workbook.xml" in parts and b"purl.oclc.org/ooxml" in archive.read("xl/workbook.xml"):
+        advice = "Save it as an ordinary Excel Workbook, or as CSV."
+        raise DataError(f"This file is a Strict Open XML workbook. {advice}")

@@ -10,11 +10,9 @@ import pandas as pd
 
 from survlab.data.columns import refuse_rows
 from survlab.data.lifetimes import Lifetimes
-from survlab.data.reading.cells import MISSING, Unsaved, flaws, is_word, key, without_plus
+from survlab.data.reading.cells import Unsaved, flaws, is_word, key, without_plus
 from survlab.data.reading.events import code, read_events, refuse_unused_status
-from survlab.data.reading.files import read_rows
-from survlab.data.reading.layout import find_table, refuse_codes_as_decimals
-from survlab.data.reading.values import DATES, NUMBERS, fitting_options, read_dates, read_numbers
+from survlab.data.reading.table import Table
 from survlab.data.status import CODES
 from survlab.errors import DataError
 
@@ -51,14 +49,14 @@ def read_table(
     0  1200.5    A
     1    80.0    B
     """
-    file = _File(path, [], decimal, dayfirst, encoding, sheet, sep, header, skip)
-    if file.doubt:
-        raise DataError(file.doubt)
-    cells = [file.header, *(file.table.to_numpy() if file.sep is None else ())]
-    if problem := flaws(cell for row in cells for cell in row if isinstance(cell, Unsaved)):
+    table = Table(path, [], decimal, dayfirst, encoding, sheet, sep, header, skip)
+    if table.doubt:
+        raise DataError(table.doubt)
+    rows = table.cells.to_numpy() if table.sep is None else ()  # only a workbook has flawed cells
+    if problem := flaws(c for row in (table.header, *rows) for c in row if isinstance(c, Unsaved)):
         raise DataError(problem.strip())
-    columns = {name: file.converted(file.cells(name)) for name in file.table}
-    if problem := flaws(*cells[1:]):
+    columns = {name: table.converted(name) for name in table.cells}
+    if problem := flaws(*rows):
         warnings.warn(f"{problem}Until then, all but the first read as missing.", stacklevel=2)
     for column in columns.values():
         if column.dtype.kind == "O" and (doubt := _doubt_about_text(column.dropna())):
@@ -115,33 +113,33 @@ def read_lifetimes(
     names = [name for name in (time, event, entry, start, end, weights) if name is not None]
     if not all(isinstance(name, str) for name in names):
         raise DataError("Give each column by its name, as in time='days'.")
-    file = _File(path, names, decimal, dayfirst, encoding, sheet, sep, header, skip, event_value)
+    table = Table(path, names, decimal, dayfirst, encoding, sheet, sep, header, skip, event_value)
 
     columns = {}
     if start is not None and end is not None:
-        columns["time"] = file.days_between(start, end)
+        columns["time"] = table.days_between(start, end)
         if entry is not None:
-            columns["entry"] = file.days_between(start, entry)
-        plus = pd.Series(False, file.table.index)
+            columns["entry"] = table.days_between(start, entry)
+        plus = pd.Series(False, table.cells.index)
     else:
-        if time is None and file.table.shape[1] > 1:
-            raise DataError(f"Name the column of times with time=. {file.choices()}")
-        written = file.column(time or file.table.columns[0])
+        if time is None and table.cells.shape[1] > 1:
+            raise DataError(f"Name the column of times with time=. {table.choices()}")
+        written = table.column(time or table.cells.columns[0])
         bare = written.map(without_plus).astype(object)
-        columns["time"], plus = file.numbers(bare), bare != written
+        columns["time"], plus = table.numbers(bare), bare != written
         _refuse_total(columns["time"])
         if entry is not None:
-            columns["entry"] = file.numbers(file.column(entry))
+            columns["entry"] = table.numbers(table.column(entry))
     if weights is not None:
-        columns["weights"] = file.numbers(file.column(weights))
+        columns["weights"] = table.numbers(table.column(weights))
 
     columns["event"] = ~plus
     if event is not None:
-        columns["event"] = read_events(file.column(event), event_value, censored_value)
+        columns["event"] = read_events(table.column(event), event_value, censored_value)
     elif not all_events and not plus.any():
-        used = [file.column(name).name for name in names]
-        if file.table.shape[1] > 1:
-            refuse_unused_status(file.table.drop(columns=used))
+        used = [table.column(name).name for name in names]
+        if table.cells.shape[1] > 1:
+            refuse_unused_status(table.cells.drop(columns=used))
     if plus.any():
         refuse_rows(
             (plus == (all_events or columns["event"])).to_numpy(),
@@ -153,113 +151,8 @@ def read_lifetimes(
     return Lifetimes(**{name: column.reset_index(drop=True) for name, column in columns.items()})
 
 
-class _File:
-    """The cells of a file. Columns are converted on request, so only those in use can fail."""
-
-    def __init__(
-        self,
-        path: str | PathLike[str],
-        names: list[str],
-        decimal: str | None,
-        dayfirst: bool | None,
-        encoding: str | None,
-        sheet: str | None,
-        sep: str | None,
-        header: int | None,
-        skip: Sequence[int],
-        event_value: Any = None,
-    ) -> None:
-        for convention, given in (NUMBERS, decimal), (DATES, dayfirst):
-            if given not in (None, *convention.options):
-                one, other = convention.options
-                raise DataError(f"{convention.argument} is {one!r} or {other!r}; got {given!r}.")
-        if np.size(skip) and np.asarray(skip).dtype.kind != "i":
-            raise DataError(f"skip lists the numbers of lines, as in skip=[2, 40]; got {skip!r}.")
-        if np.ndim(skip) != 1:
-            raise DataError(f"skip lists the lines to leave out: write skip=[{skip}].")
-        words = [*names, event_value] if isinstance(event_value, str) else names
-        contents = read_rows(path, words, sheet, sep, encoding, header, set(skip))
-        self.header, self.table = find_table(contents, names, header, set(skip))
-        if contents.sep == "," and decimal is None:
-            refuse_codes_as_decimals(self.table)
-        self.sep, self.doubt = contents.sep, contents.doubt
-        self.decimal, self.dayfirst = decimal, dayfirst
-
-    def choices(self) -> str:
-        return f"The columns are {list(self.table)}."
-
-    def column(self, name: str) -> pd.Series:
-        """The cells of a column, each with a value of its own."""
-        column = self.cells(name)
-        if problem := flaws(column):
-            raise DataError(problem.strip())
-        return column
-
-    def cells(self, name: str) -> pd.Series:
-        found = [label for label in self.table if label == name]
-        found = found or [label for label in self.table if key(label) == key(name)]
-        found = found or [label for label in self.table if key(label) == f"#{key(name)}"]
-        if len(found) > 1:
-            raise DataError(f"{len(found)} columns are called {name!r}. Rename them in the file.")
-        if self.doubt and (not found or any("\ufffd" in cell for cell in self.table[found[0]])):
-            raise DataError(self.doubt)
-        if not found:
-            raise DataError(
-                f"{flaws(self.header)}There is no column {name!r}. {self.choices()} If those are "
-                "not the names, pass header= or sep=."
-            )
-        return self.table[found[0]]
-
-    def numbers(self, column: pd.Series) -> pd.Series:
-        if not fitting_options(column, NUMBERS) and fitting_options(column, DATES):
-            raise DataError(
-                f"{column.name!r} holds dates, from line {column.index[0]}. Name the dates on "
-                "which each lifetime starts and ends with start= and end=, in place of time=."
-            )
-        return _complete(read_numbers(column, self.table, self.decimal, self.sep))
-
-    def days_between(self, start: str, end: str) -> pd.Series:
-        first, last = self.column(start), self.column(end)
-        for column in first, last:
-            if fitting_options(column, NUMBERS) and not fitting_options(column, DATES):
-                raise DataError(
-                    f"{column.name!r} holds numbers, not dates, from line {column.index[0]}. If "
-                    "they are a spreadsheet's day numbers, format them as dates there. If they "
-                    "are ages or times at entry and exit, use entry= and time=."
-                )
-        since, until = (_complete(read_dates(c, self.table, self.dayfirst)) for c in (first, last))
-        if since.dt.tz != until.dt.tz:
-            raise DataError(f"Only one of {start!r} and {end!r} has time zones. Give both or none.")
-        days = (until.dt.as_unit("us") - since.dt.as_unit("us")) / np.timedelta64(1, "D")
-        advice = "Check the order of day and month, and write years with four digits."
-        problem = f"{last.name!r} is before {first.name!r}"
-        refuse_rows((days < 0).to_numpy(), problem, advice, days.index, last.to_numpy())
-        return days
-
-    def converted(self, column: pd.Series) -> pd.Series:
-        """The column in the type that all of its cells have."""
-        cells = set(column.unique())
-        if set(map(str.lower, map(str, cells))) <= {"true", "false"}:
-            return column.str.lower() == "true"
-        # A float would merge identifiers of more than 15 digits.
-        long = any(isinstance(cell, str) and cell.isdigit() and len(cell) > 15 for cell in cells)
-        if not long and fitting_options(column, NUMBERS):
-            numbers = read_numbers(column, self.table, self.decimal, self.sep)
-            whole = (numbers == numbers.round()) & (numbers.abs() < 1e15)
-            return numbers.astype("int64") if whole.all() else numbers
-        if fitting_options(column, DATES):
-            return read_dates(column, self.table, self.dayfirst)
-        text = {cell: f"{cell:.15g}" if isinstance(cell, float) else str(cell) for cell in cells}
-        return column.map({cell: s for cell, s in text.items() if s.lower() not in MISSING})
-
-
-def _complete(column: pd.Series) -> pd.Series:
-    advice = "Fill it in (for a censored row, up to when it was last seen), or list it in skip=."
-    refuse_rows(column.isna().to_numpy(), f"{column.name!r} is missing", advice, column.index)
-    return column
-
-
 def _refuse_total(times: pd.Series) -> None:
+    """A last time that is the sum of six or more others is hardly so by chance."""
     *others, last = times
     if np.count_nonzero(others) >= 6 and 0 < last < np.inf and abs(sum(others) / last - 1) < 1e-9:
         line = times.index[-1]
