@@ -35,7 +35,7 @@ def decode(raw: bytes, encoding: str | None, wanted: Sequence[str]) -> tuple[str
     `wanted` holds words that the file is known to contain.
     """
     encoding = encoding or next((name for m, name in _MARKS.items() if raw.startswith(m)), None)
-    if encoding is None:
+    if encoding is None:  # in UTF-16, every other byte of English text is 0
         for name, high in ("utf-16-le", raw[1:2000:2]), ("utf-16-be", raw[:2000:2]):
             if high.count(0) > len(high) / 2 > raw[:2000].count(0) - high.count(0):
                 encoding = name
@@ -62,10 +62,11 @@ def decode(raw: bytes, encoding: str | None, wanted: Sequence[str]) -> tuple[str
             readings[page] = sample.decode(page)
     if found := _code_page(sample, readings, wanted):
         return raw.decode(found), None
-    choices = {text.partition(" ")[0][:30]: page for page, text in reversed(readings.items())}
-    shown = sorted(choices.items(), key=lambda choice: _CODE_PAGES.index(choice[1]))
-    shown = [choice for choice in shown if choice[0].isalpha()] or shown
-    examples = ", ".join(f"{word!r} in {page}" for word, page in shown)
+    pages: dict[str, str] = {}  # for each reading of the first doubtful word, the likeliest
+    for page, text in readings.items():
+        pages.setdefault(text.partition(" ")[0][:30], page)
+    shown = [word for word in pages if word.isalpha()] or pages
+    examples = ", ".join(f"{word!r} in {pages[word]}" for word in shown)
     return raw.decode("ascii", errors="replace"), (
         f"{problem}, and its code page is unclear: it reads {examples}. {advice}"
     )

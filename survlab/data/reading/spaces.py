@@ -18,16 +18,18 @@ from survlab.data.reading.cells import (
 )
 from survlab.errors import DataError
 
+# In quotation marks, with one inside written \" or "" or a bare \ at the end; or in apostrophes.
 _QUOTED = r"""(?:"(?:\\.|""|[^"\\])*"|"[^"]*"|'[^']*')(?![^ ])"""
-_WORD = re.compile(rf"{_QUOTED}|[^ ]+")
-_WORD_OR_MOMENT = re.compile(
-    rf"{_QUOTED}|\d+[-/.]\w+[-/.]\d+ \d\d?:[\d:.]+(?: [AP]M)?(?![^ ])|[^ ]+"
-)
-_PHRASE = re.compile(rf"{_QUOTED}|[^ ]+(?: [^ ]+)*")
-_WORD_OR_NOTHING = re.compile(rf"(?:^|(?<= ))(?:{_QUOTED}|[^ ]*)")
-_ONE_COLUMN = "If the file has one column, pass sep=';'."
+_MOMENT = r"\d+[-/.]\w+[-/.]\d+ \d\d?:[\d:.]+(?: [AP]M)?(?![^ ])"  # 2021-03-25 10:00
+# Four ways to cut a line into cells. None cuts what is quoted.
+_WORD = re.compile(rf"{_QUOTED}|[^ ]+")  # at any spaces
+_WORD_OR_MOMENT = re.compile(rf"{_QUOTED}|{_MOMENT}|[^ ]+")  # but not before a time of day
+_WORD_OR_NOTHING = re.compile(rf"(?:^|(?<= ))(?:{_QUOTED}|[^ ]*)")  # at each: cells may be empty
+_PHRASE = re.compile(rf"{_QUOTED}|[^ ]+(?: [^ ]+)*")  # at two or more
 
-Span = tuple[int, int]
+_THOUSANDS = re.compile(r" *[1-9]\d?\d?( \d{3})+(\.\d+)?\+?")  # 6 100 may be one number or two
+_ONE_COLUMN = "If the file has one column, pass sep=';'."
+_LEFT, _RIGHT = 0, -1  # the edges of a column, as positions in a string
 
 
 def split_at_spaces(
@@ -43,29 +45,29 @@ def split_at_spaces(
     if not starts:  # the layout will miss the names
         return {line: _unquoted(_WORD.findall(text)) for line, text in lines.items()}
 
-    starts = starts[:20]  # each try goes through the whole file
-    for start in starts:
+    for start in starts[:20]:  # each try goes through the whole file
         body = {line: text for line, text in lines.items() if line > start}
         if table := _split([lines[start], *body.values()]):
-            if not certain and not wanted:
-                _refuse_thousands(body)
+            if not certain and not wanted and all(map(_THOUSANDS.fullmatch, body.values())):
+                raise DataError(
+                    f"{tidy(body[min(body)])!r} at line {min(body)} is ambiguous, as are the rows "
+                    f"below it. If the spaces separate columns, pass sep=' '. {_ONE_COLUMN}"
+                )
             # The layout has the last word on a title that is as wide as the header.
-            return {
-                **{line: [tidy(text)] for line, text in lines.items() if line < start},
-                **dict(zip([start, *body], map(_unquoted, table), strict=True)),
-            }
+            titles: Rows = {line: [tidy(text)] for line, text in lines.items() if line < start}
+            return titles | dict(zip([start, *body], map(_unquoted, table), strict=True))
 
-    names = _WORD.findall(lines[start])
     rows = {line: _WORD.findall(text) for line, text in lines.items() if line >= start}
-    if certain and all(len(row) <= len(names) for row in rows.values()):
+    width = len(rows[start])
+    if certain and all(len(row) <= width for row in rows.values()):
         return {line: _unquoted(row) for line, row in rows.items()}  # the last cells may be empty
-    odd = [line for line in body if len(rows[line]) != len(names)]
+    odd = [line for line in body if len(rows[line]) != width]
     if _numbered([rows[line] for line in odd[:1]]):  # then one word more is as it should be
-        odd = [line for line in body if len(rows[line]) != len(names) + 1] or odd
+        odd = [line for line in body if len(rows[line]) != width + 1] or odd
     line = min(odd, default=start)
     raise DataError(
         f"The columns seem to be separated by spaces, but line {line} ({tidy(lines[line])[:60]!r}) "
-        f"has {len(rows[line])} words under the {len(names)} of line {start}, and they do not "
+        f"has {len(rows[line])} words under the {width} of line {start}, and they do not "
         "line up clearly. Name every column, put quotation marks round whatever holds a space, "
         f"and write NA for an empty cell. If the line is not data, pass skip=[{line}] or header=. "
         f"{_ONE_COLUMN}"
@@ -88,7 +90,7 @@ def _possible_headers(top: dict[int, str], wanted: Sequence[str]) -> list[int]:
     """The lines above the first row of data, the likeliest to hold the names first."""
     rows = {line: _WORD.findall(text) for line, text in top.items()}
     plain = [row for line, row in rows.items() if not is_comment(top[line])]
-    data = plain[(len(plain) + 1) // 2 :] or [[]]
+    data = plain[(len(plain) + 1) // 2 :] or [[]]  # the later half shows what data look like
     values, words = median_low(map(_values, data)), median_low(map(len, data))
     labels = {word for row in data for word in row}
     above: dict[int, tuple[bool, bool, int]] = {}
@@ -98,6 +100,7 @@ def _possible_headers(top: dict[int, str], wanted: Sequence[str]) -> list[int]:
         title = not above and not _values(below)
         if not (comment or named or title) and (typical or (above and labels.intersection(row))):
             break
+        # Comments rank last, the lowest of them first; a line with the wanted names ranks first.
         above[line] = comment, not named, -line if comment else line
         if named and not comment:
             break
@@ -113,36 +116,22 @@ def _has_names(words: list[str], wanted: Sequence[str]) -> bool:
 
 def _is_one_column(header: str, data: list[str], wanted: Sequence[str]) -> bool:
     """Whether the spaces lie within cells: survival time, 1 234,5 or 25 March 2021."""
+    names, rows = _WORD.findall(header), [_WORD.findall(text) for text in data]
     several = [t for t in data if len(_WORD_OR_MOMENT.findall(t)) > 1 and _values(_WORD.findall(t))]
-    names = _WORD.findall(header)
-    if len(several) <= len(data) / 2:
+    if len(several) <= len(data) / 2:  # few rows have a value beside something else
         return True
     if len(names) == 1:  # R indents or quotes a single name above its row names
-        rows = [_WORD.findall(text) for text in data]
         return header[0] not in ' "' or not _numbered(rows)
     if key(header).lstrip("#") in {key(name).lstrip("#") for name in wanted}:
         return True
-    units = {tuple(_WORD.findall(text)[1:]) for text in data}
-    unit = units.pop() if len(units) == 1 < len(data) else ()
+    unit = rows[0][1:] if len(rows) > 1 and all(row[1:] == rows[0][1:] for row in rows) else []
     if len(unit) == 1 and not (_values(unit) or wanted):
         return True  # 6 days, 7 days
     if not all(is_value(tidy(text)) for text in several):
         return False
-    fits = all(len(_WORD.findall(text)) == len(names) for text in data)
-    return not (fits and (_has_names(names, wanted) or all(map(_may_be_thousands, data))))
-
-
-def _may_be_thousands(text: str) -> bool:
-    return bool(re.fullmatch(r" *[1-9]\d?\d?( \d{3})+(\.\d+)?\+?", text))
-
-
-def _refuse_thousands(body: dict[int, str]) -> None:
-    if all(map(_may_be_thousands, body.values())):
-        line = min(body)
-        raise DataError(
-            f"{tidy(body[line])!r} at line {line} is ambiguous, as are the rows below it. If the "
-            f"spaces separate columns, pass sep=' '. {_ONE_COLUMN}"
-        )
+    # Each row could be one value. It is, unless its words match the names one for one.
+    fits = all(len(row) == len(names) for row in rows)
+    return not (fits and (_has_names(names, wanted) or all(map(_THOUSANDS.fullmatch, data))))
 
 
 def _split(lines: list[str]) -> list[list[str]] | None:
@@ -154,6 +143,7 @@ def _split(lines: list[str]) -> list[list[str]] | None:
     patterns = [_WORD, _WORD_OR_MOMENT, _WORD_OR_NOTHING]
     patterns += [_PHRASE] * all("  " in text.strip() for text in lines)
     tables = [[pattern.findall(text) for text in lines] for pattern in patterns]
+    # The rows of data must be of one width, and the header too, unless it leaves out R's row names.
     even = [t for t in tables if len({len(row) for row in t[1:]}) == 1 and len(t[1]) > 1]
     even = [t for t in even if not any(map(_holds_two_values, t[1]))]
     found = [t for t in even if len(t[0]) == len(t[1]) and all(t[0][1:])]
@@ -167,11 +157,8 @@ def _split(lines: list[str]) -> list[list[str]] | None:
     # Words may agree in number by chance, so alignment wins, unless it buries a number in a label
     # or leaves a column empty.
     full = all(map(any, zip(*aligned[1:], strict=True)))
-    return aligned if full and _all_values(aligned) >= _all_values(found[0]) else found[0]
-
-
-def _all_values(table: list[list[str]]) -> int:
-    return sum(map(_values, table[1:SAMPLE]))
+    kept, possible = (sum(map(_values, table[1:SAMPLE])) for table in (aligned, found[0]))
+    return aligned if full and kept >= possible else found[0]
 
 
 def _holds_two_values(cell: str) -> bool:
@@ -190,54 +177,63 @@ def _numbered(rows: list[list[str]]) -> bool:
 
 def _aligned(lines: list[str]) -> list[list[str]] | None:
     """The cells between the gaps that run down through every line, if there is one such reading."""
-    ink = bytearray(max(map(len, lines)))
+    ink = bytearray(max(map(len, lines)))  # all lines printed on top of one another
     for a, b in {word.span() for text in lines for word in _WORD.finditer(text)}:
         ink[a:b] = b"x" * (b - a)
-    spans = [run.span() for run in re.finditer(b"x+", ink)]
+    strips = [_Strip(lines, *run.span()) for run in re.finditer(b"x+", ink)]
 
-    def cells(span: Span) -> list[str]:
-        return [text[slice(*span)] for text in lines]
-
-    def joined(j: int, k: int) -> Span:
-        return spans[min(j, k)][0], spans[max(j, k)][1]
-
-    def flush(span: Span, edge: int) -> bool:
-        width = span[1] - span[0]
-        return all(cell.ljust(width)[edge] != " " for cell in cells(span) if cell.strip())
-
-    def numeric(span: Span) -> bool:
-        body = [cell.strip() for cell in cells(span)[1:SAMPLE] if cell.strip()]
-        return any(map(is_value, body)) and _values(body) == len(body)
-
-    # A space within a label or a name may run through every line too. It leaves a piece with no
-    # name or no data, which belongs to the neighbor that is flush with its far edge.
+    # A space within a label or a name may run through every line too. It leaves a strip with no
+    # name or no data, which belongs to the neighbour that is flush with its far edge.
     j = 0
-    while j < len(spans):
-        name, *body = (cell.strip() for cell in cells(spans[j]))
-        row_names = spans[j][0] == 0 and all(body) and len(set(body)) == len(body)
-        near = [
-            (k, edge)
-            for k, edge in ((j - 1, 0), (j + 1, -1))
-            if 0 <= k < len(spans) and spans[max(j, k)][0] - spans[min(j, k)][1] == 1
-        ]
-        if not name:  # numbers take in only what leaves them values, such as a time of day
-            near = [(k, e) for k, e in near if not numeric(spans[k]) or numeric(joined(j, k))]
-            near = [] if row_names and all(map(str.isdigit, body)) else near
-        near = [(k, e) for k, e in near if flush(spans[k], e) or not cells(spans[k])[0].strip()]
-        if (name and any(body)) or (not near and (name or row_names)):
+    while j < len(strips):
+        name, *body = strips[j].cells
+        row_names = strips[j].start == 0 and all(body) and len(set(body)) == len(body)
+        whole = any(body) if name else row_names and all(map(str.isdigit, body))
+        sides = [(k, edge) for k, edge in ((j - 1, _LEFT), (j + 1, _RIGHT)) if 0 <= k < len(strips)]
+        owners = [k for k, edge in sides if not whole and strips[k].may_take_in(strips[j], edge)]
+        if not owners and (name or row_names):
             j += 1
-        elif len(near) == 1:
-            j = min(j, near[0][0])
-            spans[j : j + 2] = [joined(j, j + 1)]
+        elif len(owners) == 1:
+            j = min(j, *owners)
+            strips[j : j + 2] = [strips[j].joined(strips[j + 1])]
         else:
             return None
 
-    columns = [[cell.strip() for cell in cells(span)] for span in spans]
-    for span, column in zip(spans, columns, strict=True):
-        spaced = [cell for cell in set(column) if len(_WORD.findall(cell)) > 1]
-        if spaced and (
-            not (flush(span, 0) or flush(span, -1))
-            or any("  " in cell or _holds_two_values(cell) for cell in spaced)
-        ):
-            return None
-    return [list(row) for row in zip(*columns, strict=True)] if len(columns) > 1 else None
+    if len(strips) < 2 or not all(strip.is_one_column() for strip in strips):
+        return None
+    return [list(row) for row in zip(*(strip.cells for strip in strips), strict=True)]
+
+
+class _Strip:
+    """What lies between two positions in every line: a column, or a piece of one."""
+
+    def __init__(self, lines: list[str], start: int, stop: int) -> None:
+        self.lines, self.start, self.stop = lines, start, stop
+        self.cells = [text[start:stop].strip() for text in lines]  # the name, and then the data
+
+    def joined(self, other: "_Strip") -> "_Strip":
+        return _Strip(self.lines, min(self.start, other.start), max(self.stop, other.stop))
+
+    def is_flush(self, edge: int) -> bool:
+        width = self.stop - self.start
+        cells = (text[self.start : self.stop].ljust(width) for text in self.lines)
+        return all(cell[edge] != " " for cell in cells if cell.strip())
+
+    def is_numeric(self) -> bool:
+        body = [cell for cell in self.cells[1:SAMPLE] if cell]
+        return any(map(is_value, body)) and _values(body) == len(body)
+
+    def may_take_in(self, piece: "_Strip", far_edge: int) -> bool:
+        """Whether a piece that is one space away could be part of this column."""
+        if 1 not in (piece.start - self.stop, self.start - piece.stop):
+            return False
+        if not piece.cells[0] and self.is_numeric() and not self.joined(piece).is_numeric():
+            return False  # numbers take in only what leaves them values, such as a time of day
+        return not self.cells[0] or self.is_flush(far_edge)
+
+    def is_one_column(self) -> bool:
+        """Cells of several words must line up at an edge, and none may look like two cells."""
+        spaced = [cell for cell in set(self.cells) if len(_WORD.findall(cell)) > 1]
+        if any("  " in cell or _holds_two_values(cell) for cell in spaced):
+            return False
+        return not spaced or self.is_flush(_LEFT) or self.is_flush(_RIGHT)
