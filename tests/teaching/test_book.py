@@ -192,6 +192,11 @@ def test_only_what_changed_runs_again(course, tmp_path, monkeypatch):
     assert rebuild() == both
     write(tmp_path / "library/table.csv", "2")
     assert rebuild() == both
+    for source in ("_solvers/__init__.py", "_solvers/newton.py"):
+        write(tmp_path / "library" / source, "")
+        assert rebuild() == both
+    write(tmp_path / "library/_solvers/__pycache__/newton.pyc", "")
+    assert rebuild() == []
     one_fewer = [package for package in execute.distributions() if package.name != "scipy"]
     monkeypatch.setattr(execute, "distributions", lambda: one_fewer)
     assert rebuild() == both

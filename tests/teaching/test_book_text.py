@@ -85,6 +85,18 @@ def test_the_reference_has_every_public_name():
     assert " at 0x" not in page
 
 
+@pytest.mark.parametrize("borrower", ["data", "plotting"])  # listed before its home, and after
+def test_a_name_in_two_packages_is_listed_once_where_it_is_defined(borrower, monkeypatch):
+    package = import_module(f"survlab.{borrower}")
+    monkeypatch.setattr(package, "delta_method", sl.delta_method, raising=False)
+    monkeypatch.setattr(package, "__all__", [*package.__all__, "delta_method"])
+    page = reference_page()
+    names = re.findall(r"(?m)^### `(\w+)`$", page)
+    assert len(names) == len(set(names))
+    (section,) = [text for text in page.split("\n## ") if "### `delta_method`" in text]
+    assert section.startswith("Inference\n")
+
+
 def test_every_data_set_is_credited():
     text = html.unescape(rendered(datasets_page()))
     for name in sl.list_datasets():

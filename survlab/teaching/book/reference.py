@@ -53,18 +53,17 @@ def reference_page() -> str:
         "After `import survlab as sl`, each name below is `sl.name`. "
         "In a notebook, `sl.name?` shows the same text and `sl.name??` the source.",
     ]
-    sections = {title: _public(package) for package, title in SUBPACKAGES.items()}
+    sections = _sections()
     listed = [thing for things in sections.values() for thing in things.values()]
     described: dict[tuple[str, str], str] = {}
-    for title, things in sections.items():
-        if things:
-            blocks.append(f"## {title}")
+    for package, things in sections.items():
+        blocks.append(f"## {SUBPACKAGES[package]}")
         for name, thing in things.items():
             blocks += [f"### `{name}`", _signature(f"sl.{name}", thing), docstring_markdown(thing)]
             result = _returned_class(thing)
             if inspect.isclass(thing):
                 blocks += _members(thing, name, described)
-            elif result is not None and not any(result is other for other in listed):
+            elif result is not None and result not in listed:
                 blocks.append(f"**Returns** `{result.__name__}`.")
                 blocks += [docstring_markdown(result), *_members(result, name, described)]
     return "\n\n".join(blocks) + "\n"
@@ -105,9 +104,23 @@ def _fence(language: str, code: str) -> str:
     return f"{ticks}{language}\n{code}\n{ticks}"
 
 
+def _sections() -> dict[str, dict[str, Any]]:
+    """The public names by package. A name that several export goes to the one that defines it."""
+    exports = {package: _public(package) for package in SUBPACKAGES}
+    home: dict[str, str] = {}
+    for package, things in exports.items():
+        for name, thing in things.items():
+            if name not in home or thing.__module__.startswith(f"survlab.{package}."):
+                home[name] = package
+    return {
+        package: {name: thing for name, thing in things.items() if home[name] == package}
+        for package, things in exports.items()
+    }
+
+
 def _public(package: str) -> dict[str, Any]:
     module = import_module(f"survlab.{package}")
-    names = ["DataError", "FitError"] if package == "errors" else getattr(module, "__all__", [])
+    names = ["DataError", "FitError"] if package == "errors" else module.__all__
     return {name: getattr(module, name) for name in sorted(names, key=lambda n: n not in FIRST)}
 
 
