@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from itertools import takewhile
 from typing import Any, Self, TypeAlias
@@ -100,11 +100,6 @@ def key(name: object) -> str:
     True
     """
     return re.sub(r"[\s_]", "", tidy(str(name)).translate(_PLAIN).casefold())
-
-
-def has_names(cells: Iterable[Cell], wanted: Sequence[str]) -> bool:
-    """Whether some names are wanted, and all are among these cells."""
-    return bool(wanted) and set(map(key, cells)) >= set(map(key, wanted))
 
 
 def as_text(cell: Cell) -> str:

@@ -1,9 +1,9 @@
 """Find the table among the rows of a file: its header, its columns and its data."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import takewhile
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 
 import pandas as pd
 
@@ -13,10 +13,10 @@ from survlab.data.reading.cells import (
     as_text,
     at,
     flaws,
-    has_names,
     is_comment,
     is_value,
     is_word,
+    key,
     top_lines,
 )
 from survlab.errors import DataError
@@ -26,11 +26,17 @@ _ID = re.compile(r"#[^\s#]")  # an id such as #A1, which starts as a comment doe
 _SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median|count|summe|gesamt) ?:?")
 
 
-class _Shape(NamedTuple):
+class _Shape:
     """The columns that most rows of data fill, and those that most fill with numbers or dates."""
 
-    filled: list[int]
-    numeric: list[int]
+    def __init__(self, rows: Rows) -> None:
+        # The rows of data are those that hold values, comments aside.
+        data = [row for row in rows.values() if any(map(is_value, row))] or list(rows.values())
+        ids = bool(_ID.match(str(data[-1][0])))  # then such a start does not make a comment
+        data = [r for r in data if not is_comment(r[0]) or (ids and _ID.match(str(r[0])))] or data
+        columns = [[at(row, j) for row in data] for j in range(max(map(len, data)))]
+        self.filled = [j for j, cells in enumerate(columns) if cells.count("") <= len(data) / 2]
+        self.numeric = [j for j in self.filled if sum(map(is_value, columns[j])) > len(data) / 2]
 
     def fits(self, row: list[Cell]) -> bool:
         """Whether a row looks like the data."""
@@ -51,7 +57,7 @@ def find_table(
     if header is not None and header not in rows:
         raise DataError(f"header={header!r} is not a line with text in it. Lines count from 1.")
     top = {n: rows[n] for n in top_lines({n: row[0] for n, row in rows.items()}, header)}
-    shape = _find_shape(top)
+    shape = _Shape(top)
     start, numeric = header or _find_header(top, shape, wanted), shape.numeric
     names = list(map(as_text, rows[start]))
     body = {line: row for line, row in rows.items() if line > start}
@@ -92,21 +98,16 @@ def refuse_codes_as_decimals(table: pd.DataFrame) -> None:
         )
 
 
-def _find_shape(rows: Rows) -> _Shape:
-    """The shape of those rows that hold values, comments aside."""
-    data = [row for row in rows.values() if any(map(is_value, row))] or list(rows.values())
-    ids = bool(_ID.match(str(data[-1][0])))  # then such a start does not make a comment
-    data = [r for r in data if not is_comment(r[0]) or (ids and _ID.match(str(r[0])))] or data
-    columns = [[at(row, j) for row in data] for j in range(max(map(len, data)))]
-    filled = [j for j, cells in enumerate(columns) if cells.count("") <= len(data) / 2]
-    return _Shape(filled, [j for j in filled if sum(map(is_value, columns[j])) > len(data) / 2])
+def has_names(cells: Iterable[Cell], wanted: Sequence[str]) -> bool:
+    """Whether some names are wanted, and all are among these cells."""
+    return bool(wanted) and set(map(key, cells)) >= set(map(key, wanted))
 
 
 def _find_header(rows: Rows, shape: _Shape, wanted: Sequence[str]) -> int:
     """Of the lines above the first row of data, the one that names most columns."""
     labels = {label for row in rows.values() if shape.fits(row) for label in _labels(row)}
     rows = _without_comments(rows, shape, labels, wanted)
-    filled, numeric = shape
+    filled, numeric = shape.filled, shape.numeric
 
     def named(line: int) -> list[int]:
         return [j for j in filled if at(rows[line], j) != "" and not is_value(rows[line][j])]
@@ -223,7 +224,7 @@ def _refuse_other_rows(body: Rows, header: list[Cell], numeric: list[int]) -> No
             if line == lines[0]:
                 advice = flaws(header, body[line]) + f"{_TWO_LINES}; otherwise correct it"
             _refuse(line, body[line], "has text where the other rows have numbers", advice)
-    for line in lines[-5:]:
+    for line in lines[-5:]:  # a label that other rows have too, such as "total", is data
         j, label = next((j, cell) for j, cell in enumerate(body[line]) if cell != "")
         summary = _SUMMARY.fullmatch(str(label).lower())
         if summary and sum(at(row, j) == label for row in body.values()) == 1:

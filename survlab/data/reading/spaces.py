@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import pairwise
 from statistics import median_low
 
@@ -95,7 +96,7 @@ def _possible_headers(top: dict[int, str], wanted: Sequence[str]) -> list[int]:
     labels = {word for row in data for word in row}
     above: dict[int, tuple[bool, bool, int]] = {}
     for (line, row), below in zip(rows.items(), [*rows.values(), []][1:], strict=True):
-        comment, named = is_comment(top[line]), _has_names(row, wanted)
+        comment, named = is_comment(top[line]), _spells_names(row, wanted)
         typical = _values(row) > values / 2 and len(row) > words / 2
         title = not above and not _values(below)
         if not (comment or named or title) and (typical or (above and labels.intersection(row))):
@@ -107,7 +108,7 @@ def _possible_headers(top: dict[int, str], wanted: Sequence[str]) -> list[int]:
     return sorted(above, key=above.__getitem__)
 
 
-def _has_names(words: list[str], wanted: Sequence[str]) -> bool:
+def _spells_names(words: list[str], wanted: Sequence[str]) -> bool:
     """Whether each wanted name is a word, or a few words in a row."""
     keys = [key(word).lstrip("#") for word in _unquoted(words)]
     runs = {"".join(keys[j : j + n]) for j in range(len(keys)) for n in range(1, 9)}
@@ -131,7 +132,7 @@ def _is_one_column(header: str, data: list[str], wanted: Sequence[str]) -> bool:
         return False
     # Each row could be one value. It is, unless its words match the names one for one.
     fits = all(len(row) == len(names) for row in rows)
-    return not (fits and (_has_names(names, wanted) or all(map(_THOUSANDS.fullmatch, data))))
+    return not (fits and (_spells_names(names, wanted) or all(map(_THOUSANDS.fullmatch, data))))
 
 
 def _split(lines: list[str]) -> list[list[str]] | None:
@@ -188,6 +189,7 @@ def _aligned(lines: list[str]) -> list[list[str]] | None:
     while j < len(strips):
         name, *body = strips[j].cells
         row_names = strips[j].start == 0 and all(body) and len(set(body)) == len(body)
+        # A name with data below it is a whole column, and so are row numbers.
         whole = any(body) if name else row_names and all(map(str.isdigit, body))
         sides = [(k, edge) for k, edge in ((j - 1, _LEFT), (j + 1, _RIGHT)) if 0 <= k < len(strips)]
         owners = [k for k, edge in sides if not whole and strips[k].may_take_in(strips[j], edge)]
@@ -209,7 +211,11 @@ class _Strip:
 
     def __init__(self, lines: list[str], start: int, stop: int) -> None:
         self.lines, self.start, self.stop = lines, start, stop
-        self.cells = [text[start:stop].strip() for text in lines]  # the name, and then the data
+
+    @cached_property
+    def cells(self) -> list[str]:
+        """The name, and then the data."""
+        return [text[self.start : self.stop].strip() for text in self.lines]
 
     def joined(self, other: "_Strip") -> "_Strip":
         return _Strip(self.lines, min(self.start, other.start), max(self.stop, other.stop))

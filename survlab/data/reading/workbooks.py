@@ -6,11 +6,12 @@ import warnings
 import zipfile
 from collections.abc import Sequence
 from datetime import datetime
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 from xml.etree.ElementTree import iterparse
 
 from survlab.data.reading.cells import SAMPLE, Cell, Flawed, Rows, Unsaved, at, is_value, key, tidy
+from survlab.data.reading.layout import has_names
 from survlab.errors import DataError
 
 _UNSAVED = (
@@ -64,8 +65,7 @@ def choose_sheet(sheets: dict[str, Rows], sheet: str | int | None, wanted: Seque
 
     # Pass over sheets of notes, sheets that lack the wanted columns, and sheets of bare formulas.
     names = [name for name in tops if holds_data(name, formulas=True)] or list(tops)
-    words = {name: {key(cell) for row in tops[name] for cell in row} for name in names}
-    names = [name for name in names if words[name] >= set(map(key, wanted))] or names
+    names = [name for name in names if has_names(chain(*tops[name]), wanted)] or names
     names = [name for name in names if holds_data(name, formulas=False)] or names
     if len(names) > 1:
         raise DataError(f"Several sheets hold data: {names}. Pass one, as in sheet={names[0]!r}.")
