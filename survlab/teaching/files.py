@@ -1,7 +1,8 @@
-"""The course on disk: where its files are, and how they are listed and written."""
+"""The course on disk: where its files are, and how they are listed, copied and written."""
 
 import os
-from collections.abc import Callable
+import shutil
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 LIBRARY = Path(__file__).resolve().parents[1]
@@ -9,12 +10,14 @@ LIBRARY = Path(__file__).resolve().parents[1]
 
 def course_dir() -> Path:
     """The folder of the weeks: the checkout's when run inside one, otherwise the installed one."""
-    return _root() / "course"
+    # A wheel carries the course inside the package; an editable install has it alongside.
+    installed = LIBRARY if (LIBRARY / "course").is_dir() else LIBRARY.parent
+    return (checkout() or installed) / "course"
 
 
 def book_config() -> Path:
     """The Jupyter Book configuration that belongs to `course_dir()`."""
-    return _root() / "jupyter_book_config.yml"
+    return course_dir().with_name("jupyter_book_config.yml")
 
 
 def checkout() -> Path | None:
@@ -26,12 +29,6 @@ def checkout() -> Path | None:
     return None
 
 
-def _root() -> Path:
-    # A wheel carries the course inside the package; an editable install has it alongside.
-    installed = LIBRARY if (LIBRARY / "course").is_dir() else LIBRARY.parent
-    return checkout() or installed
-
-
 def files_under(folder: Path, skip: str = "__pycache__") -> list[Path]:
     """The files in a folder and below it, passing over names that begin with a dot or `skip`."""
     return sorted(
@@ -40,6 +37,14 @@ def files_under(folder: Path, skip: str = "__pycache__") -> list[Path]:
         if path.is_file()
         and not any(part.startswith((".", skip)) for part in path.relative_to(folder).parts)
     )
+
+
+def copy_files(files: Iterable[Path], source: Path, target: Path) -> None:
+    """Copy files that lie below `source` to the same places below `target`."""
+    for file in files:
+        copy = target / file.relative_to(source)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, copy)
 
 
 def write_whole(path: Path, content: bytes, only_if: Callable[[], bool] = lambda: True) -> bool:

@@ -1,6 +1,5 @@
 """Which pages the book has, and which file of the course each is made from."""
 
-import shutil
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,11 +9,12 @@ import yaml
 from myst_nb.core.read import is_myst_markdown_notebook, read_myst_markdown_notebook
 from nbformat import NotebookNode
 
+from survlab.teaching import folder
 from survlab.teaching.files import files_under
 from survlab.teaching.notebooks import METADATA
 
 # The files that an edition without solutions must not draw on.
-WITHHELD = ("solutions.ipynb", "checks.py", "marking_guide.md")
+WITHHELD = (*folder.WITHHELD, "checks.py")
 # The pages that `reference.py` writes.
 GENERATED = ("datasets", "reference")
 
@@ -39,13 +39,6 @@ class Page:
     @property
     def is_sheet(self) -> bool:
         return Path(self.name).name == "exercises"
-
-    def copy_companions(self, folder: Path, leave: tuple[str, ...] = ()) -> None:
-        for file in self.companions:
-            if file.name not in leave:
-                copy = folder / file.relative_to(self.source.parent)
-                copy.parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(file, copy)
 
 
 def read_contents(course: Path, solutions: bool) -> tuple[dict[str, Any], list[Page]]:

@@ -19,7 +19,7 @@ import platformdirs
 
 from survlab.teaching.book.contents import BookError, Page
 from survlab.teaching.book.kernel import OUTPUTS_FILE
-from survlab.teaching.files import LIBRARY, files_under
+from survlab.teaching.files import LIBRARY, copy_files, files_under
 from survlab.teaching.frames import FRAMES_FOLDER
 
 WORKERS = 2
@@ -82,7 +82,7 @@ def _run(page: Page, run: Path) -> float:
         scratch = Path(name)
         folder = scratch / "folder"
         folder.mkdir()
-        page.copy_companions(folder)
+        copy_files(page.companions, page.source.parent, folder)
         nbformat.write(page.notebook, scratch / "notebook.ipynb")
         finished = run_main(
             "survlab.teaching.book.kernel",

@@ -1,12 +1,12 @@
 """The last steps of a build: trim the site, check its links, and put it in its place."""
 
 import re
-import shutil
 from html.parser import HTMLParser
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from survlab.teaching.book.contents import BookError
+from survlab.teaching.files import copy_files
 
 # Lists the files of a build. The next build replaces those and touches no others.
 MANIFEST = ".survlab-book"
@@ -100,9 +100,7 @@ def publish(site: Path, output: Path) -> None:
     for folder in sorted({p for name in old & present for p in Path(name).parents[:-1]})[::-1]:
         if not any((output / folder).iterdir()):
             (output / folder).rmdir()
-    for name in new:
-        (output / name).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(site / name, output / name)
+    copy_files((site / name for name in new), site, output)
     manifest.write_text("\n".join(sorted(new)), encoding="utf-8")
 
 

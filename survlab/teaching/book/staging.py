@@ -16,6 +16,7 @@ from survlab.teaching.book.contents import WITHHELD, Page
 from survlab.teaching.book.folding import fold_solutions, has_solutions
 from survlab.teaching.book.prose import for_book
 from survlab.teaching.book.reference import datasets_page, reference_page
+from survlab.teaching.files import copy_files
 
 
 def stage(
@@ -33,7 +34,8 @@ def stage(
     for page in pages:
         target = source / f"{page.name}.ipynb"
         target.parent.mkdir(parents=True, exist_ok=True)
-        page.copy_companions(target.parent, leave=withheld)  # for links and images in the prose
+        published = [file for file in page.companions if file.name not in withheld]
+        copy_files(published, page.source.parent, target.parent)  # for the prose's links and images
         notebook = page.notebook
         if page.is_sheet or has_solutions(notebook):
             notebook.cells = fold_solutions(notebook)
@@ -78,13 +80,9 @@ def _offer_downloads(page: Page, site: Path, withheld: tuple[str, ...]) -> str:
     needed = [file for file in page.companions if uses_checks or file.name != "checks.py"]
     if any(file.name in withheld for file in needed):
         return ""  # it would not run
-    links = []
-    for file in (notebook, *needed):
-        name = file.relative_to(notebook.parent).as_posix()
-        copy = (site / page.name).parent / name
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(file, copy)
-        links.append(f'<a href="{quote(name)}" download>{escape(name)}</a>')
+    copy_files([notebook, *needed], notebook.parent, (site / page.name).parent)
+    names = [file.relative_to(notebook.parent).as_posix() for file in (notebook, *needed)]
+    links = [f'<a href="{quote(name)}" download>{escape(name)}</a>' for name in names]
     beside = f", and keep {', '.join(links[1:])} beside it" if needed else ""
     return f'<p class="downloads">To run this page in JupyterLab, download {links[0]}{beside}.</p>'
 
