@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import brentq, least_squares
 from scipy.optimize.elementwise import find_root
 
 from survlab._solvers.objective import WorkingScale
@@ -81,3 +81,23 @@ def bracket(H: Function, target: float) -> tuple[float, float]:
     if failure is not None:
         raise failure
     return high, reached
+
+
+def delay_at(
+    ratio: Callable[..., Array], target: float, first: float, middle: float, last: float
+) -> float:
+    """The a, from 0 to `first`, at which the ratio of the three times less a reaches the target.
+
+    The ratio rises with a, to 1.
+    """
+    if first <= 0 or middle >= last or ratio(first, max(middle, first), last) >= target:
+        return 0.0
+
+    def excess(log_gap: float) -> float:
+        gap = np.exp(log_gap)  # first - a, which may be far too small to subtract
+        return float(ratio(gap, middle - first + gap, last - first + gap)) - target
+
+    narrowest, widest = np.log(first) - 40, np.log(first) + 1e-9  # from the last digit, to a = 0
+    if middle <= first or excess(narrowest) <= 0:
+        return float(first)
+    return max(float(first - np.exp(brentq(excess, narrowest, widest))), 0.0)

@@ -12,15 +12,9 @@ from survlab.data.lifetimes import Lifetimes, as_lifetimes, require_no_intervals
 from survlab.data.numbers import as_float
 from survlab.errors import check_choice
 from survlab.inference.estimate import normal_quantile
+from survlab.nonparametric import step_curve
 from survlab.nonparametric.risk_table import RiskTable
-from survlab.nonparametric.step_curve import (
-    Interval,
-    StepCurve,
-    as_start,
-    format_time,
-    limits_table,
-    note_of_break,
-)
+from survlab.nonparametric.step_curve import Interval, StepCurve, limits_table
 from survlab.results import Array
 
 
@@ -40,16 +34,14 @@ def kaplan_meier(data: Lifetimes | ArrayLike, *, start: float | None = None) -> 
     """
     data = as_lifetimes(data)
     require_no_intervals(data, "kaplan_meier", "turnbull")
-    table = RiskTable(data, start := as_start(start))
+    table = RiskTable(data, start := step_curve.as_start(start))
     n, d = table.at_risk, table.events
 
     S = np.cumprod(1 - d / n)
     v = np.cumsum(d / (n * np.where(d < n, n - d, np.inf)))  # if all die, S = 0 has no variance
 
-    data, notes = (
-        data if start is None else data[table.rows],
-        note_of_break(table, "kaplan_meier", S),
-    )
+    notes = step_curve.note_of_break(table, "kaplan_meier", S)
+    data = data if start is None else data[table.rows]
     return KaplanMeier(data, table.times, S, _v=v, risk_table=table, start=start, _notes=notes)
 
 
@@ -73,9 +65,9 @@ class KaplanMeier(StepCurve):
         """
         check_choice("method", method, "log-log", "log", "plain")
         times, z = self._times_or_steps(t), normal_quantile(level)
-        S, v = (
-            (self.survival, self._v) if t is None else (self.sf(times), self._at(times, self._v, 0))
-        )
+        S, v = self.survival, self._v
+        if t is not None:
+            S, v = self.sf(times), self._at(times, v, 0)
         with np.errstate(all="ignore"):
             if method == "log-log":
                 w = np.sqrt(v) / np.abs(np.log(S))  # the standard error of log(-log S)
@@ -127,7 +119,7 @@ class KaplanMeier(StepCurve):
         return self.risk_table.to_frame(survival=self.survival, se=se, lower=lower, upper=upper)
 
     def _summary(self) -> tuple[str, pd.DataFrame, Sequence[str]]:
-        lower, upper = map(format_time, self.median_confint())
+        lower, upper = map(step_curve.format_time, self.median_confint())
         notes = [f"Limits: 95% pointwise, log-log. For the median: ({lower}, {upper})."]
         if self.survival[-1] > 0:
             notes.append(f"Follow-up ends at {self.times[-1]:g}; the data say nothing beyond it.")

@@ -5,14 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from survlab._solvers.pivot import delay_at, sum_of_gaps
-from survlab.data.lifetimes import (
-    Lifetimes,
-    as_lifetimes,
-    require_frequencies,
-    require_no_entry,
-    require_no_intervals,
-)
+from survlab._solvers.roots import delay_at
+from survlab.data import lifetimes
+from survlab.data.lifetimes import Lifetimes, as_lifetimes
 from survlab.data.numbers import MOST_AT_ONCE, refuse_above
 from survlab.data.ties import recording_step
 from survlab.errors import FitError
@@ -20,6 +15,9 @@ from survlab.inference.estimate import as_level
 from survlab.nonparametric.risk_table import RiskTable
 from survlab.nonparametric.step_curve import Interval
 from survlab.results import Array, Seed
+
+_DRAWS = 10_000
+_MOST_TERMS = 50  # in a simulated sum; more are taken in this many blocks
 
 
 def delay_interval(
@@ -56,7 +54,7 @@ def delay_interval(
 
     # Draws of H_(1), H_(k+1) and H_(d), each the one before plus a sum of E_j / n_j.
     rng = np.random.default_rng(seed)
-    H = np.cumsum([sum_of_gaps(part, rng) for part in (n[:1], n[1 : k + 1], n[k + 1 :])], axis=0)
+    H = np.cumsum([_sum_of_gaps(part, rng) for part in (n[:1], n[1 : k + 1], n[k + 1 :])], axis=0)
     low, high = np.quantile(R(*H), [tail, 1 - tail])
 
     # Solve R(first - a, middle - a, last - a) = each quantile. R is largest if the first and the
@@ -66,11 +64,21 @@ def delay_interval(
     return Interval(lower, delay_at(R, high, first, middle - step, last))
 
 
+def _sum_of_gaps(n: Array, rng: np.random.Generator) -> Array:
+    """Draws of the sum of E_j / n_j. A block of terms is a gamma of the same mean and variance."""
+    total = np.zeros(_DRAWS)
+    for block in np.array_split(n, min(len(n), _MOST_TERMS)):
+        mean, variance = np.sum(1 / block), np.sum(1 / block**2)
+        shape = round(mean**2 / variance, 9)  # exactly 1 for a single term, which is faster
+        total += rng.gamma(shape, mean / shape, _DRAWS)
+    return total
+
+
 def _risk_table(data: Lifetimes) -> RiskTable:
     data = data.counted()
-    require_no_intervals(data, "delay_interval", "mle, with confint(method='profile')")
-    require_no_entry(data, "delay_interval", "mle")
-    require_frequencies(data, "delay_interval counts events")
+    lifetimes.require_no_intervals(data, "delay_interval", "mle, with confint(method='profile')")
+    lifetimes.require_no_entry(data, "delay_interval", "mle")
+    lifetimes.require_frequencies(data, "delay_interval counts events")
     refuse_above(MOST_AT_ONCE, data.n_events, "The number of events")
     table = RiskTable(data)
     if np.count_nonzero(table.events) < 3:

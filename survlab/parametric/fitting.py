@@ -1,6 +1,7 @@
 """What the estimators of a family share: the checks of the data, and the two ways to an answer."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,7 @@ from survlab.distributions.delayed import Delayed, DelayedWeibull
 from survlab.distributions.hazard import HazardFamily
 from survlab.distributions.likelihood import data_for, supplied_by_user
 from survlab.errors import FitError
+from survlab.inference.fit import Fit
 
 # The tuned solver for (estimator, family). Its rows name the estimators, so they stand in table.py.
 SOLVERS: dict[tuple[Callable[..., object], type[Distribution]], Solver] = {}
@@ -49,6 +51,14 @@ def _allows_event_at_zero(family: type[Distribution]) -> bool:
         return all(0 < member.hazard(0) < np.inf for member in members)
     except ValueError:
         return False
+
+
+def as_fit(
+    family: type[Distribution], data: Lifetimes, loglik: Likelihood, found: Maximum, **about: Any
+) -> Fit:
+    """The result, with the fitted member of the family."""
+    member = family(*found.values)
+    return Fit(loglik, found, model=family.__name__, data=data, distribution=member, **about)
 
 
 def typical_lifetime(data: Lifetimes) -> float:

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from survlab._solvers.delay import AT_FIRST_EVENT
-from survlab._solvers.delayed_weibull import delayed_weibull
+from survlab._solvers.delay import AT_FIRST_EVENT, delayed_weibull
 from survlab._solvers.objective import REAL, Likelihood
 from survlab._solvers.stacks import NO_EVENTS, Solution, Total, solve_one
 from survlab.data.lifetimes import Lifetimes
@@ -19,7 +18,7 @@ from survlab.distributions.information import with_expected_information
 from survlab.distributions.likelihood import likelihood_of, supplied_by_user
 from survlab.errors import check_choice
 from survlab.inference.fit import Fit
-from survlab.parametric.fitting import SOLVERS, data_to_fit, search
+from survlab.parametric.fitting import SOLVERS, as_fit, data_to_fit, search
 from survlab.results import Array
 
 NO_SPREAD = "All the values are equal, so there is no spread to estimate and no finite maximum."
@@ -81,10 +80,7 @@ def mle(
             found = search(loglik, family, rows, held, given)
         if information == "expected":
             found = with_expected_information(family, found, rows)
-    about: dict[str, Any] = {"fixed": held, "derivatives": sources}
-    return Fit(
-        loglik, found, model=family.__name__, data=data, distribution=family(*found.values), **about
-    )
+    return as_fit(family, data, loglik, found, fixed=held, derivatives=sources)
 
 
 def exponential(t: Array, delta: Array, total: Total) -> Solution:

@@ -9,18 +9,11 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from survlab import distributions as families
+from survlab._solvers import stacks
 from survlab._solvers.derivatives import jacobian
 from survlab._solvers.objective import WorkingScale
 from survlab._solvers.roots import solve_between, solve_system
-from survlab._solvers.stacks import (
-    Solution,
-    Solver,
-    Total,
-    from_formula,
-    inverse,
-    matrix,
-    solve_one,
-)
+from survlab._solvers.stacks import Solution, Solver, Total, inverse, matrix
 from survlab.data.lifetimes import Lifetimes, require_complete
 from survlab.distributions.base import Distribution, moment, require_family, starting_values
 from survlab.distributions.delayed import Delayed
@@ -28,7 +21,7 @@ from survlab.distributions.likelihood import data_for, likelihood_of
 from survlab.errors import FitError
 from survlab.inference.delta import delta_covariance
 from survlab.inference.fit import Fit
-from survlab.parametric.fitting import SOLVERS
+from survlab.parametric.fitting import SOLVERS, as_fit
 from survlab.parametric.mle import NO_SPREAD, mle
 from survlab.results import Array
 
@@ -68,9 +61,8 @@ def method_of_moments(family: type[Distribution], data: Lifetimes | ArrayLike) -
         solver = by_formula(family, lambda *_: tuple(theta))
 
     loglik = likelihood_of(family, data)
-    found = solve_one(solver, x, rows.event, rows.weights, loglik)
-    about: dict[str, Any] = {"model": family.__name__, "method": "the method of moments"}
-    return Fit(loglik, found, data=data, distribution=family(*found.values), **about)
+    found = stacks.solve_one(solver, x, rows.event, rows.weights, loglik)
+    return as_fit(family, data, loglik, found, method="the method of moments")
 
 
 def _weibull(mean: Any, var: Any, skew: Any) -> tuple[Any, ...]:
@@ -143,7 +135,7 @@ def by_formula(family: type[Distribution], formula: Formula) -> Solver:
             notes[note] = (theta[0] < 0) | (theta[0] > x.min(axis=0))
         return Solution(theta, cov, failures, notes)
 
-    return from_formula(estimate)
+    return stacks.from_formula(estimate)
 
 
 def _covariance(family: type[Distribution], theta: Array, sd: Any, n: Any) -> Array:

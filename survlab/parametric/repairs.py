@@ -19,7 +19,7 @@ from survlab.distributions.likelihood import likelihood_of, log_likelihood
 from survlab.errors import FitError
 from survlab.inference.fit import Fit
 from survlab.nonparametric.risk_table import RiskTable
-from survlab.parametric.fitting import SOLVERS, data_to_fit, search
+from survlab.parametric.fitting import SOLVERS, as_fit, data_to_fit, search
 from survlab.results import Array
 
 
@@ -173,8 +173,6 @@ def _repair(
         f"a delay. Its own objective is {found.loglik:z.4f}. The log-likelihood is the ordinary "
         "one, and can be infinite on a boundary."
     )
-    member = family(*found.values)
-    found = replace(found, loglik=log_likelihood(member, data), notes=(*found.notes, note))
-    return Fit(
-        ordinary, found, model=family.__name__, method=method, data=data, distribution=member
-    )
+    loglik = log_likelihood(family(*found.values), data)
+    found = replace(found, loglik=loglik, notes=(*found.notes, note))
+    return as_fit(family, data, ordinary, found, method=method)

@@ -5,8 +5,7 @@ replicates of a simulation at once.
 """
 
 from survlab import distributions as families
-from survlab._solvers.delay import with_shape_one
-from survlab._solvers.delayed_weibull import delayed_weibull
+from survlab._solvers.delay import delayed_weibull, with_shape_one
 from survlab._solvers.spacings import corrected, spacings
 from survlab._solvers.stacks import from_formula
 from survlab._solvers.weibull import weibull

@@ -35,7 +35,10 @@ class Bootstrap(Estimate):
     _delay_range: tuple[float, float] | None
 
     @classmethod
-    def _of(cls, original: Any, cov: Array, notes: list[str], **more: Any) -> "Bootstrap":
+    def _of(
+        cls, original: Any, cov: Array, notes: Any, estimates: Any, failures: int, delays: Any
+    ) -> "Bootstrap":
+        more = {"failures": failures, "_replicates": estimates, "_delay_range": delays}
         return cls._unchecked(*named_values(original), cov, notes, **more)
 
     @property
@@ -145,11 +148,8 @@ def bootstrap(
     if isinstance(dist, DelayedWeibull):
         notes.insert(0, _NOT_FOR_A_DELAY)
     lowest = -np.inf if delayed and original.likelihood.bounds.get("delay", (0,))[0] < 0 else 0.0
-    more = {
-        "_replicates": estimates,
-        "_delay_range": (lowest, rows.upper.min()) if delayed else None,
-    }
-    return Bootstrap._of(original, cov, notes, failures=table.failures, **more)
+    delays = (lowest, rows.upper.min()) if delayed else None
+    return Bootstrap._of(original, cov, notes, estimates, table.failures, delays)
 
 
 def _from_rows(data: Lifetimes, rng: np.random.Generator) -> Draw:

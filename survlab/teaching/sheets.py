@@ -20,7 +20,7 @@ TEXT_SOLUTION = re.compile(
     re.MULTILINE | re.DOTALL,
 )
 WRITE_HERE = "*Your answer: double-click this cell, write here, then press Shift+Enter.*"
-_MARKER = re.compile(r"(#|<!--)\s*(BEGIN|END)\s+SOLUTION", re.IGNORECASE)
+MARKER = re.compile(r"(#|<!--)\s*(BEGIN|END)\s+SOLUTION", re.IGNORECASE)
 
 
 def derive_exercises(solutions: NotebookNode) -> NotebookNode:
@@ -62,7 +62,7 @@ def _sections(sheet: NotebookNode) -> list[list[NotebookNode]]:
 def _require_paired_markers(cell: NotebookNode) -> None:
     # A misspelt marker must stop the derivation, or its solution would reach the students.
     pattern = CODE_SOLUTION if cell.cell_type == "code" else TEXT_SOLUTION
-    if len(_MARKER.findall(cell.source)) != 2 * len(pattern.findall(cell.source)):
+    if len(MARKER.findall(cell.source)) != 2 * len(pattern.findall(cell.source)):
         raise SheetError(
             "The solution markers in this cell are unpaired or misspelt. Each stands on a line of "
             "its own: '### BEGIN SOLUTION' and '### END SOLUTION' in code, and the same between "

@@ -6,13 +6,19 @@ import re
 import nbformat
 from nbformat import NotebookNode
 
-from survlab.teaching.sheets import CODE_SOLUTION, TEXT_SOLUTION, WRITE_HERE, derive_exercises
+from survlab.teaching.sheets import (
+    CODE_SOLUTION,
+    MARKER,
+    TEXT_SOLUTION,
+    WRITE_HERE,
+    derive_exercises,
+)
 
 _ONLY_BLANKS = re.compile(r"(\s|# Your code here|\w+ = \.\.\.)*")
 
 
 def has_solutions(notebook: NotebookNode) -> bool:
-    return any(re.search(r"(?i)#\s*(BEGIN|END)\s+SOLUTION", cell.source) for cell in notebook.cells)
+    return any(MARKER.search(cell.source) for cell in notebook.cells)
 
 
 def fold_solutions(notebook: NotebookNode) -> list[NotebookNode]:
