@@ -1,6 +1,8 @@
 """Results can be saved, or sent to another process, and come back whole."""
 
+import copy
 import pickle
+import threading
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
@@ -56,6 +58,19 @@ def test_a_result_prints_the_same(make):
 def test_a_result_still_works(fit, use):
     result = fit()
     assert_array_equal(use(again(result)), use(result))
+
+
+def test_a_fit_of_your_own_function_is_saved_too():
+    family = sl.from_hazard(lambda t, slope: slope * t, {"slope": 1.0})
+    by_hand = sl.maximize_likelihood(lambda rate: -((rate - 2) ** 2), {"rate": 1.0})
+    for fit in sl.mle(family, [1, 2, 3]), by_hand:
+        assert_array_equal(again(fit).confint(method="profile"), fit.confint(method="profile"))
+
+
+def test_a_fit_is_copied_even_if_its_function_cannot_be_saved():
+    lock = threading.Lock()
+    fit = sl.maximize_likelihood(lambda rate: lock.locked() - (rate - 2) ** 2, {"rate": 1.0})
+    assert repr(copy.deepcopy(fit)) == repr(copy.copy(fit)) == repr(fit)
 
 
 def test_a_result_is_still_immutable():

@@ -58,7 +58,7 @@ def _search(data: Ordered, terms: _Terms, shape: float | None, **options: Any) -
         y = np.maximum(data.time[rows] + gap[:, None], 0)
         lower, upper = np.maximum(lower + gap[:, None], 0), upper + gap[:, None]
         found = _at_delay(y, _Terms(a, b, m, lower, upper), shape)
-        return found._replace(slope=gap * found.slope)
+        return AtDelay(found.shape, found.scale, found.value, gap * found.slope)
 
     return search_delay(data, criterion, n_params=3 if shape is None else 2, **options)
 

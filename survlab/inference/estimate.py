@@ -91,9 +91,9 @@ class Estimate(Result):
     @classmethod
     def _unchecked(cls, names: Any, values: Array, cov: Array, notes: Any, **more: Any) -> Self:
         """From arrays that survlab itself made, which may hold NaN or inf."""
-        estimate = cls.__new__(cls)
-        estimate._set(names=names, _values=values, _cov=cov, notes=tuple(notes), **more)
-        return estimate
+        self = cls.__new__(cls)
+        self._set(names=names, _values=values, _cov=cov, notes=tuple(notes), **more)
+        return self
 
     @property
     def params(self) -> pd.Series:

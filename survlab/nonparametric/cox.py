@@ -61,10 +61,11 @@ def cox(data: Lifetimes | ArrayLike, covariates: Any, ties: str = "efron") -> "C
         D, j, m = table.sum_of_events(w), sets.j, sets.m  # a pair (j, m) for each event
         return delta @ xb - sets.count @ np.log(W[j] - m / d[j] * D[j])
 
-    U, I_obs, null = sets.score, sets.information, dict.fromkeys(design.names, 0.0)
-    likelihood = Likelihood(
-        design.names, loglik, U, lambda b: -I_obs(b), neutral=null, concave=True
-    )
+    def hessian(b: Array) -> Array:
+        return -sets.information(b)  # I_obs = the sum of v_j; sets.score is U
+
+    null = dict.fromkeys(design.names, 0.0)
+    likelihood = Likelihood(design.names, loglik, sets.score, hessian, neutral=null, concave=True)
     found = _maximize(likelihood, design, d.sum())
     fit = CoxFit(likelihood, found, model=f"Cox model ({ties.title()} ties)", data=data)
     return fit._with(ties, design, table, sets)

@@ -74,9 +74,7 @@ def aft(family: type[Distribution], data: Lifetimes | ArrayLike, covariates: Any
     delta, interval, late = rows.event, np.isfinite(rows.upper) & ~rows.event, rows.entry > 0
     with np.errstate(divide="ignore"):
         log_t, log_u, log_e = np.log(rows.lower), np.log(rows.upper), np.log(rows.entry)
-    log_t[delta] = np.maximum(
-        log_t[delta], -745
-    )  # at time 0, the exponential's z - log t is finite
+    log_t[delta & (rows.lower == 0)] = -700  # only the exponential allows it; log t then cancels
 
     def terms(mu: Array, sigma: float) -> Array:
         """Each row's term of l, where mu = b0 + x'b."""

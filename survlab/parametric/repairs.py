@@ -30,6 +30,7 @@ def corrected_mle(family: type[Distribution], data: Lifetimes | ArrayLike) -> Fi
               + sum of log S over the censored times
 
     where t_(1) and t_(2) are the first two distinct event times, with d_1 events at the first.
+    The delay may be anywhere from 0 to t_(1).
 
     >>> from survlab import DelayedWeibull
     >>> times = [310, 342, 353, 365, 383, 393, 403, 412, 451, 456]
@@ -90,7 +91,7 @@ def weighted_mle(family: type[Distribution], data: Lifetimes | ArrayLike) -> Fit
         exponential = family is DelayedExponential  # its shape is 1, and needs no equation
         shape, scale = (1, 1 / member.rate) if exponential else (member.shape, member.scale)
         rows = data[(data.time > member.delay) & (data.weights > 0)]
-        y, d = (rows.time - member.delay) / scale, rows.n_events  # in units of the scale
+        y, d = (rows.time - member.delay) / scale, data.n_events  # in units of the scale
         total, mean = rows.weights.dot, (rows.weights * rows.event / d).dot
         W1, W2, W3 = cousineau_weights(int(d), shape)
         gaps = [
@@ -123,14 +124,17 @@ def cousineau_weights(n: int, shape: float) -> tuple[float, float, float]:
 
 
 def _log_between(member: LifetimeDistribution, ends: Array) -> Array:
-    """log[S(a) - S(b)] for each two ends in a row; log f where they are equal. S(inf) is 0.
+    """log[S(a) - S(b)] for each two ends in a row, where S(inf) is 0; log f if they are equal.
 
-    It is written with H, as in `log_likelihood`, since far into a tail S rounds to 0 or 1.
+    Subtracting would lose digits far into a tail, so H is used, as in `log_likelihood`. It would
+    also lose them between close times, where the answer is the density times the width.
     """
-    a, finite = ends[:-1], np.isfinite(ends)
+    a, width, finite = ends[:-1], np.diff(ends), np.isfinite(ends)
     H = np.where(finite, member.cumulative_hazard(np.where(finite, ends, 0)), np.inf)
     log_p = -H[:-1] + np.log(-np.expm1(-np.diff(H)))
-    log_p[a == ends[1:]] = log_density(member, a[a == ends[1:]])
+    close = width <= 1e-6 * (a - member.origin)
+    a, width = a[close], width[close]
+    log_p[close] = log_density(member, a + width / 2) + np.log(np.where(width > 0, width, 1))
     return log_p
 
 

@@ -10,6 +10,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from survlab.teaching.book import BookError, build, build_book, execute
 from survlab.teaching.book.contents import read_contents
+from survlab.teaching.book.folding import has_solutions
 from survlab.teaching.book.site import check_links, publish
 from survlab.teaching.sheets import derive_exercises
 
@@ -147,6 +148,11 @@ def test_solutions_are_folded_and_unmarked(editions):
     assert "okapi" not in before + after
     assert "given" in before and "<summary>Hint</summary>" in before
     assert "SOLUTION" not in page and "1.1: right" not in page
+
+
+def test_a_misspelt_marker_still_counts_as_a_solution():
+    assert has_solutions(new_notebook(cells=[new_markdown_cell("<!-- BEGIN SOLUTION -->")]))
+    assert not has_solutions(new_notebook(cells=LECTURE))
 
 
 def test_without_solutions_nothing_of_them_remains(editions):
