@@ -184,3 +184,12 @@ def test_no_change_of_a_jump_improves_on_turnbull(late, monkeypatch):
     monkeypatch.setattr(module, "best_jumps", beside)
     losses = [curve.loglik - sl.turnbull(data).loglik for _ in range(40)]
     assert min(losses) > -1e-10 and np.median(losses) > 1e-6
+
+
+@pytest.mark.parametrize("estimator", [sl.mle, sl.method_of_moments, sl.max_spacing])
+def test_a_family_that_is_not_in_the_table_gets_the_same_answer_by_search(estimator):
+    class Own(sl.DelayedWeibull):
+        pass
+
+    times = [310, 342, 353, 365, 383, 393, 403, 412, 451, 456]
+    assert_allclose(estimator(Own, times).params, estimator(sl.DelayedWeibull, times).params, 1e-5)

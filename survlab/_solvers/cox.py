@@ -1,4 +1,4 @@
-"""The derivatives of Cox's partial likelihood, in time and memory proportional to the rows.
+"""The derivatives of Cox's partial likelihood, with no table of rows against times.
 
 With w = exp(x'b), W_j adds up w over those at risk at time j, and D_j over the d_j who have the
 event there. The likelihood's denominator has a factor W_j - (m / d_j) D_j for each of them.
@@ -12,7 +12,7 @@ from survlab._solvers.ranges import Ranges
 from survlab.errors import DataError
 from survlab.results import Array
 
-_MOST_FACTORS = 20_000_000
+_MOST_FACTORS = 20_000_000  # each takes a number for every covariate
 _LARGEST_LOG = 600  # exp(709) overflows, and sums need room
 
 
@@ -56,7 +56,7 @@ class RiskSets:
     ) -> None:
         self.x, self.event, self.weights, self.ranges = x, event, weights, ranges
         self.j, self.m, self.count = _factors(d, efron, len(x))
-        self.fraction = self.m / d[self.j]
+        self.fraction = self.m / d[self.j]  # of D_j, which each factor leaves out
         self.last = ranges.stop - 1  # the time at which each row leaves
         self._latest: _Sums | None = None
 

@@ -1,9 +1,9 @@
 """The search over the delay that all its estimators share, and maximum likelihood by that search.
 
 Once the delay is fixed, the other parameters are easy to find. Each estimator supplies a criterion
-that finds them and reports which way the delay should move. The search walks from a delay of 0
-towards the first event t1, in equal steps of log(t1 - delay), and solves for each point at which
-"later" turns into "earlier". It finds every local maximum, not just the one nearest a start.
+that finds them and reports which way the delay should move. The search walks from the earliest
+delay towards the first event t1, on a grid of log(gap) with gap = t1 - delay, and solves for each
+point at which "later" turns into "earlier". So it finds each peak that the grid can show.
 """
 
 from collections.abc import Callable
@@ -48,7 +48,7 @@ class AtDelay(NamedTuple):
     shape: Array
     scale: Array
     value: Array  # by which peaks are ranked
-    slope: Array
+    slope: Array  # by the delay, times the gap: that is, by -log(gap), which has no unit
 
 
 class Ordered:
@@ -130,8 +130,10 @@ def search_delay(
 
     # Beyond a thousand times the range of the data, a Weibull no longer changes with its delay.
     widest = np.minimum(1e3 * samples.time[usable, -1], np.inf if allow_negative else t1[usable])
-    narrowest = np.minimum(samples.second_event[usable], widest) / 100
-    # The values of log(gap) to try, with a row for each usable sample.
+    narrowest = (
+        np.minimum(samples.second_event[usable], widest) / 100
+    )  # well inside the first spacing
+    # The values of log(gap) to try, with a row a usable sample: 22 even steps, then 3 long ones.
     grid = np.linspace(np.log(widest), np.log(narrowest), 22, axis=1)
     grid = np.column_stack([grid, grid[:, -1:] - [2, 6, 18]])  # so near t1, little more changes
     slope = slopes(usable[:, None], grid)
@@ -179,7 +181,7 @@ def _turning_points(
     # A shallow hill can hide between grid points, so look closer wherever the slope dips.
     middle = slope[:, 1:-1]
     i, j = np.nonzero((middle > 0) & (middle < slope[:, :-2]) & (middle < slope[:, 2:]))
-    fine = np.linspace(grid[i, j], grid[i, j + 2], 21, axis=1)
+    fine = np.linspace(grid[i, j], grid[i, j + 2], 21, axis=1)  # ten times as fine
     found = crossings(rows, grid, slope), crossings(rows[i], fine, slopes(rows[i, None], fine))
     rows, low, high = (np.concatenate(part) for part in zip(*found, strict=True))
     return rows, low, high
@@ -216,7 +218,7 @@ def _information(samples: Samples, delay: Array, shape: Array, scale: Array) -> 
     """Minus the second derivatives by the delay a, shape g and scale b, at the best g and b."""
     y, deaths = np.maximum(samples.time - delay[:, None], 0), samples.deaths
     d, over_y = deaths.sum(axis=1), reciprocal(y)
-    L = np.log(np.where(y > 0, y / scale[:, None], 1))
+    L = np.log(np.where(y > 0, y / scale[:, None], 1))  # and H(y) = exp(shape L)
     H = samples.weights * (y / scale[:, None]) ** shape[:, None]
     aa = (shape - 1) * row_sums(deaths + shape[:, None] * H, over_y**2)
     ag = row_sums(deaths - H * (1 + shape[:, None] * L), over_y)

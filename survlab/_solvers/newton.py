@@ -18,7 +18,9 @@ from survlab.errors import FitError
 from survlab.results import Array
 
 _FLAT = 1e-12  # a curvature this small, beside those along the axes, is rounding error
-_LONGEST = 2  # step of a bounded parameter on the working scale: a factor of about 7
+_LONGEST = 2  # first try at a step on the working scale, a factor of 7; doubling can take it to 4
+_SETTLED, _STUCK = 1e-11, 1e-7  # promised gains at which to stop, and to accept a step that fails
+_FALLS = 0.02, 50  # a peak falls within 50 times as its Hessian predicts; a ridge or cliff does not
 
 
 @dataclass(frozen=True)
@@ -100,11 +102,11 @@ def _starts(surface: Surface, start: Array, retry: bool) -> Iterator[Array]:
         return
     rng = np.random.default_rng(0)
     for spread in (3, 8, 25):  # in logarithms: factors of up to 20, 3,000 and 1e11
-        shifts = rng.uniform(-spread, spread, (30 * len(start), len(start)))
+        shifts = rng.uniform(-spread, spread, (30 * len(start), len(start)))  # 30 a parameter
         points = np.where(surface.scale.bounded, start + shifts, start * np.exp(shifts))
         best = max(points, key=surface)
         if np.isfinite(surface(best)):
-            options = {"maxfev": 60 * len(start)}
+            options = {"maxfev": 60 * len(start)}  # only to get near; Newton's method does the rest
             search = optimize.minimize(
                 lambda u: -surface(u), best, method="Nelder-Mead", options=options
             )
@@ -146,14 +148,14 @@ def _newton(surface: Surface, u: Array) -> Maximum:
             first_se = np.where(np.diag(hessian) == 0, 0, np.abs(np.diag(hessian)) ** -0.5)
         step = cov @ gradient
         promised = gradient @ step  # twice the gain, if the surface is a parabola
-        moved = None if promised < 1e-11 else _line_search(surface, u, value, gradient, step)
+        moved = None if promised < _SETTLED else _line_search(surface, u, value, gradient, step)
         if moved is not None:
             u, value = moved
             continue
         # No step climbs. It is the top if no gain is left, and the surface falls on all sides.
-        if curves_down and promised < max(1e-7, 1e-11 * abs(value)):
+        if curves_down and promised < max(_STUCK, _SETTLED * abs(value)):
             drops = _drops(surface, u + step, cov)
-            if ((drops > 0.02) & (drops < 50)).all():
+            if ((drops > _FALLS[0]) & (drops < _FALLS[1])).all():
                 return _maximum(surface, u + step, cov, drops)
         break
     growth = None if se is None or first_se is None else se / first_se
@@ -164,7 +166,7 @@ def _invert(information: Array) -> tuple[Array, bool]:
     """The inverse, and whether the surface curves down. Curvature upwards has its sign changed,
     so that a Newton step always points uphill."""
     size = np.sqrt(np.abs(np.diag(information)))  # dividing by it removes the units
-    size = np.where(size > 1e-100, size, 1e-100)
+    size = np.where(size > 1e-100, size, 1e-100)  # or a flat axis would give 0 / 0
     curvatures, directions = np.linalg.eigh(information / size / size[:, None])
     inverse = directions / np.maximum(np.abs(curvatures), _FLAT) @ directions.T
     return inverse / size / size[:, None], bool(curvatures[0] > _FLAT)
@@ -212,7 +214,7 @@ def _drops(surface: Surface, u: Array, cov: Array) -> Array:
     looks = []
     for size in 1e-2, 1e-3, 1e-4:  # standard errors
         looks.append(at(size))
-        if (np.abs(looks[-1] - 1) < 0.2).all():
+        if (np.abs(looks[-1] - 1) < 0.2).all():  # a parabola, to within 20%
             return looks[-1]
     return looks[0]
 
@@ -220,7 +222,7 @@ def _drops(surface: Surface, u: Array, cov: Array) -> Array:
 def _maximum(surface: Surface, u: Array, cov: Array, drops: Array) -> Maximum:
     supplied = surface.likelihood.hessian is not None or surface.likelihood.supplied_score
     notes: tuple[str, ...] = ()
-    if supplied and np.abs(drops.mean(axis=1) - 1).max() > 0.1:
+    if supplied and np.abs(drops.mean(axis=1) - 1).max() > 0.1:  # the curvature is 10% out
         notes = (
             "The log-likelihood does not curve as its derivatives say, so the standard errors are "
             "in doubt. If you supplied the score or the Hessian, try check_derivatives.",
@@ -251,6 +253,7 @@ def _explain(
 ) -> NoMaximum:
     """Blame the parameters whose standard errors grew most, and those that ran to a bound."""
     names, x = surface.likelihood.names, surface.scale.natural(u)
+    # A parameter is cleared if its standard error grew less than 1% as much as the worst.
     blamed = np.ones(len(u), bool) if growth is None else ~(growth < 0.01 * growth.max())
     blamed |= surface.scale.bounded & (np.abs(u - start) > 10)  # 20,000 times as near, or far
     where = ", ".join(f"{names[i]!r} (last at {x[i]:.4g})" for i in np.flatnonzero(blamed))

@@ -166,5 +166,6 @@ def natural_surface(likelihood: Likelihood, x: Array) -> Surface:
     """A surface for derivatives at x by the parameters themselves, not on the working scale."""
     scale = WorkingScale(likelihood)
     room = np.minimum(x - scale.low, scale.high - x)  # 0 on a boundary, where steps must cross it
-    largest = np.where(room > 0, _LARGEST / 4 * room, np.inf)  # these derivatives are the answer
+    # These derivatives are reported and do not just steer a search, so the steps are shorter.
+    largest = np.where(room > 0, _LARGEST / 4 * room, np.inf)
     return Surface(replace(likelihood, bounds={}), largest)

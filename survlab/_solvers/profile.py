@@ -18,7 +18,9 @@ def profile_loglik(
     """The function that holds one more parameter at a value and maximises over the others."""
     scale = WorkingScale(likelihood)
     solved = {float(estimate[likelihood.names.index(name)]): estimate}  # to start later searches
-    just_inside = scale.natural(np.full(len(estimate), -9.0))  # exp(-9) from the lower bound
+    just_inside = scale.natural(
+        np.full(len(estimate), -9.0)
+    )  # -9 is close to a bound on the working scale
     # Near a delay's upper bound the likelihood is unbounded, so there the search must stay local.
     retry = bool(np.isinf(scale.high).all())
 
@@ -69,12 +71,13 @@ def limits_of_deviance(
         near = 0.0
         # A delay's profile dips and then climbs the spike: short strides do not miss the dip.
         stride = 1.25 if np.isfinite(scale.high[i]) else 2.0
-        for far in side * z * 0.6 * stride ** np.arange(13 / np.log2(stride)):  # up to 2^13 times
+        # From a little inside Wald's limit, outwards to some thousands of times as far.
+        for far in side * z * 0.6 * stride ** np.arange(13 / np.log2(stride)):
             if scale.bounded[i] and abs(far * se) > 200:  # a factor exp(200) is as good as the end
                 break
             if beyond(far) > 0:
                 root = brentq(beyond, near, far, xtol=1e-8)
-                if abs(beyond(root)) < 1e-3:
+                if abs(beyond(root)) < 1e-3:  # a true root
                     return value_at(root)
                 break  # the profile jumps to the spike without having fallen far enough
             near = far
@@ -95,10 +98,10 @@ def contour_grid(
     center = surface.scale.working(estimate)
     slope = surface.scale.slopes(center)[0]
     root = np.linalg.cholesky(cov / np.outer(slope, slope))
-    angles = np.linspace(0, 2 * np.pi, 121)
+    angles = np.linspace(0, 2 * np.pi, 121)  # a ray every 3 degrees
     rays = np.column_stack([np.cos(angles), np.sin(angles)]) @ root.T
     rings, heights = [np.broadcast_to(center, rays.shape)], [np.zeros(len(rays))]
-    # Eight even rings reach Wald's ellipse, and wider ones follow a lopsided hill beyond it.
+    # Eight even rings reach Wald's ellipse, and more, 15% apart, follow a lopsided hill.
     for distance in radius * np.append(np.arange(1, 9) / 8, 1.15 ** np.arange(1, 12)):
         rings.append(center + distance * rays)
         deviance = 2 * (top - np.array([surface(point) for point in rings[-1]]))

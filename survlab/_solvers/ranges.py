@@ -30,6 +30,7 @@ def tally(time: Array, event: Array, weights: Array) -> tuple[Array, Array, Arra
 def _add_ties(values: Array, new: Array) -> Array:
     """Add each value that does not start a new time to the one that does."""
     totals, tied = values[new], np.flatnonzero(~new)
+    # The k-th tied value has k ties up to it, so its time is number (its position - k).
     np.add.at(totals, tied - np.arange(1, len(tied) + 1), values[tied])
     return totals
 

@@ -32,7 +32,7 @@ def solve_system(f: Function, starts: Iterable[Array], scale: WorkingScale) -> A
             found = least_squares(lambda move: f(x(move)), np.zeros(len(start)), **exact)
         except ValueError:  # f is infinite at this start
             continue
-        if np.abs(found.fun).max() < 1e-8:
+        if np.abs(found.fun).max() < 1e-8:  # a solution, not merely the closest miss
             return x(found.x)
     return None
 
@@ -46,7 +46,8 @@ def invert(H: Function, targets: Array) -> Array:
     high, reached = bracket(H, targets[wanted].max())
     wanted &= reached >= targets
     if wanted.any():
-        # A grid of log times gives each target a narrow cell, widened in case of rounding.
+        # 200 log times, from well before the first root to just after the last, give each target a
+        # narrow cell. It is widened in case of rounding.
         grid = np.linspace(bracket(H, targets[wanted].min())[0] - 2, high + 0.01, 200)
         cell = np.searchsorted(H(np.exp(grid)), targets[wanted])
         root = find_root(
@@ -66,7 +67,7 @@ def bracket(H: Function, target: float) -> tuple[float, float]:
     """
     low, high, reached, failure = -_ENDLESS, _ENDLESS, np.nan, None
     u, stride = 0.0, 1.0
-    while high - low > 0.05:
+    while high - low > 0.05:  # 5% of the time is near enough
         try:  # the second time keeps the start of the axis in view when u is huge
             value, error = float(H(np.exp([u, min(u, 0)]))[0]), None
         except ValueError as problem:  # a user's formula may overflow far beyond its use

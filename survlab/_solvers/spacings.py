@@ -1,6 +1,6 @@
 """Two repairs of week 12 that put the probability of an interval in place of a density.
 
-A probability is at most 1, so neither can grow without limit at the first event. Both maximise
+A probability is at most 1, so it cannot grow without limit as a density can. Both maximise
 
     sum of a log h(y)  -  sum of b H(y)  +  sum of m log(1 - exp(-(H(upper) - H(lower))))
 
@@ -66,7 +66,7 @@ def _search(data: Ordered, terms: _Terms, shape: float | None, **options: Any) -
 def _at_delay(y: Array, terms: _Terms, fixed_shape: float | None) -> AtDelay:
     """Maximise over the shape and c, with all times measured from the delay."""
     a, b, m, lower, upper = terms
-    # To start, take each interval as an event at its upper end.
+    # Start from the ordinary fit: with a spacing as an event, but without the corrected term.
     events = a + m if m.shape == a.shape else a
     start = solve_shape(y, b, events, shape=fixed_shape)
     unit = np.exp(start.log_scale)[:, None]  # of time, in which c starts at 0
@@ -74,11 +74,11 @@ def _at_delay(y: Array, terms: _Terms, fixed_shape: float | None) -> AtDelay:
     # The logarithms of the times, of the intervals' upper ends, and of upper / lower.
     L, L_upper = np.maximum(np.log(y / unit), LOG_ZERO), np.log(upper / unit)
     width = np.minimum(np.log1p((upper - lower) / lower), -LOG_ZERO)
-    bL, n_densities, sum_log = b * L, a.sum(axis=1), row_sums(a, L)
+    bL, n_densities, sum_log = b * L, a.sum(axis=1), row_sums(a, L)  # the same at every step
 
     for _ in range(60):
         g = shape[:, None]
-        H = np.exp(g * L + c[:, None])
+        H = np.exp(g * L + c[:, None])  # below, 700 and 1e-300 stop an overflow and a 0 / 0
         odds = 1 / np.expm1(np.minimum(g * width, 700)) * (lower > 0)  # H(lower) / D
         # D = H(upper) - H(lower), in a form that keeps its digits when the two are close.
         D = np.maximum(np.exp(g * L_upper + c[:, None]) / (1 + odds), 1e-300)
@@ -86,7 +86,7 @@ def _at_delay(y: Array, terms: _Terms, fixed_shape: float | None) -> AtDelay:
         ratio = D / np.expm1(D)
         first, second = m * ratio, m * ratio * (1 - ratio - D)
         # ... and those of log D by the shape. Its derivative by c is 1.
-        extra = width * odds
+        extra = width * odds  # what the lower end adds to the slope
         slope, bend = L_upper + extra, -extra * (width + extra)
 
         sum_H, sum_HL = row_sums(b, H), row_sums(bL, H)

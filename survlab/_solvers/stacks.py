@@ -47,7 +47,7 @@ class Solution:
     cov: Any
     failures: Mapping[str, Any] = field(default_factory=dict)
     notes: Mapping[str, Any] = field(default_factory=dict)
-    loglik: Any = None
+    loglik: Any = None  # at the estimate, if it came at no cost
 
 
 Solver = Callable[[Samples], Solution]

@@ -93,7 +93,7 @@ def _iterate(first: Array, stop: Array, weights: Array, surviving: Array) -> Arr
 
     def odds(jumps: Array) -> Array:
         """The derivative of log(1 - exp(-D)) for each row."""
-        return 1 / np.expm1(np.minimum(within(jumps), 700))
+        return 1 / np.expm1(np.minimum(within(jumps), 700))  # exp(709) overflows
 
     def climb(jumps: Array, step: Array) -> Array:
         """Halve the step until it raises log L."""
@@ -105,7 +105,7 @@ def _iterate(first: Array, stop: Array, weights: Array, surviving: Array) -> Arr
                 change = within(move)
                 gain = weights @ np.log1p(-slope * np.expm1(-change)) - surviving @ move
                 promised = weights @ (slope * change) - surviving @ move
-            if gain >= 0.1 * promised > 0 and (within(jumps + move) > 0).all():
+            if gain >= 0.1 * promised > 0 and (within(jumps + move) > 0).all():  # a tenth will do
                 return jumps + move
             step = step / 2
         return jumps
@@ -125,7 +125,7 @@ def _iterate(first: Array, stop: Array, weights: Array, surviving: Array) -> Arr
 
         # ICM: a Newton step for H with a diagonal Hessian, made increasing by isotonic regression.
         diagonal = (np.bincount(first, bend, size + 1) + np.bincount(stop, bend, size + 1))[1:]
-        diagonal = np.maximum(diagonal, 1e-8 * surviving)
+        diagonal = np.maximum(diagonal, 1e-8 * surviving)  # never 0
         target = jumps.cumsum() - np.diff(score, append=0) / diagonal
         cumulative = np.maximum(isotonic_regression(target, weights=diagonal).x, 0)
         jumps = climb(jumps, np.diff(cumulative, prepend=0) - jumps)
@@ -143,7 +143,7 @@ def _iterate(first: Array, stop: Array, weights: Array, surviving: Array) -> Arr
 
 def _newton_step(jumps: Array, first: Array, stop: Array, score: Array, bend: Array) -> Array:
     """Newton's step for the positive h_j. A row links only two values of H, so it is sparse."""
-    positive = jumps > 1e-14
+    positive = jumps > 1e-14  # any less is rounding error
     node = np.append(0, positive.cumsum())  # which distinct value of H precedes each interval
     links = sparse.csr_array((bend, (node[first], node[stop])), shape=(node[-1] + 1,) * 2)
     # Extra curvature, which vanishes at the maximum, keeps each step within about h_j.
@@ -153,7 +153,7 @@ def _newton_step(jumps: Array, first: Array, stop: Array, score: Array, bend: Ar
     diagonal = links.sum(axis=1)[1:]
     information = sparse.diags_array(diagonal) - links[1:, 1:]
     gradient = -np.diff(score[positive], append=0)
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"):  # a rough solution will do, since the step is checked
         change = cg(information, gradient, maxiter=500, M=sparse.diags_array(1 / diagonal))[0]
     step = np.zeros(len(score))
     step[positive] = np.diff(change, prepend=0)

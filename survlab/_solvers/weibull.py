@@ -54,7 +54,7 @@ def solve_shape(
     if shape is None:
         # The right side is below 0, so the root is above this; it is often about twice this.
         low = np.log(np.where(event_mean < -TOLERANCE, -w2 / event_mean, np.nan))
-        high, u = low + 50, low + 0.7  # u is log(shape), and stays between low and high
+        high, u = low + 50, low + 0.7  # u is log(shape); no root is exp(50) times as large
     else:
         low = high = u = np.full(len(y), np.log(shape))
 
@@ -71,7 +71,7 @@ def solve_shape(
         if shape is not None or not moving.any():
             break
         low, high = np.where(step > 0, u, low), np.where(step > 0, high, u)
-        new = u + np.minimum(step, 2)  # a step that leaves the bracket gives way to bisection
+        new = u + np.minimum(step, 2)  # 7-fold at most; outside (low, high), bisect instead
         u = np.where(moving, np.where((low < new) & (new < high), new, (low + high) / 2), u)
 
     shift = np.log(total / d) / gamma  # log(scale / longest)

@@ -1,7 +1,7 @@
 """Cousineau's (2009) weighted likelihood equations, and their weights.
 
-At the true parameters, z = (y / scale)^shape is a sample of standard exponentials. Each weight is
-the median, over such samples, of a quantity that the likelihood equations replace by its limit.
+At the true parameters, z = (y / scale)^shape is a sample of standard exponentials. The weights are
+made of medians, over such samples, of quantities that the likelihood equations replace by limits.
 """
 
 from functools import cache, lru_cache
@@ -15,7 +15,7 @@ from survlab._solvers.stacks import Samples, Solution, row_sums
 from survlab._solvers.weibull import solve_shape
 from survlab.results import Array
 
-_SIMULATED = 200  # this many of the smallest z are random; any others are set to their quantiles
+_SIMULATED = 200  # this many of the smallest z are random; the others stand as means of groups
 _POINTS = 1024  # W3 is tabulated in this many equal steps of 1 / (1 + shape)
 
 
@@ -79,7 +79,8 @@ def _simulate(n: int) -> tuple[Array, Array]:
     counts = np.ones(m)  # how many of the n each column of z stands for
     if n > m:
         # The rest exceed the last of these by standard exponentials: take the means of 80 groups.
-        # `beyond` is the share of them above each group's edge, finest in the two tails.
+        # `beyond` is the share of them above each group's edge, finest in the two tails: the
+        # first group holds about 5 of them, and the last 1 in 150.
         beyond = np.concatenate([[1], expit(np.linspace(np.log(n / 5), -5, 79)), [0]])
         means = np.diff(beyond - xlogy(beyond, beyond)) / np.diff(beyond)
         z = np.hstack([z, z[:, -1:] + means])
@@ -93,7 +94,8 @@ def _simulate(n: int) -> tuple[Array, Array]:
     nodes = np.union1d(range(0, 41, 4), range(14, 27)) / 40
     log_relative, medians = np.log(z / z[:, :1]), []
     for node in nodes:
-        power = np.exp(np.maximum(-log_relative * node / max(1 - node, 1e-3), -500))  # z^(-1/shape)
+        # (z / the smallest z)^(-1/shape). The shape is at least 1e-3, and exp(-500) stands for 0.
+        power = np.exp(np.maximum(-log_relative * node / max(1 - node, 1e-3), -500))
         medians.append(np.median(power @ counts / ((power * z) @ counts)))
     return shortfall, PchipInterpolator(nodes, np.log(medians))(np.linspace(0, 1, _POINTS + 1))
 

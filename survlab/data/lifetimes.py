@@ -252,10 +252,12 @@ def require_no_intervals(data: Lifetimes, estimator: str, instead: str) -> None:
         )
 
 
-def require_no_entry(data: Lifetimes, estimator: str, instead: str) -> None:
-    """Refuse late entry, and name the estimator that allows for it."""
+def require_counts_from_start(data: Lifetimes, estimator: str, for_intervals: str = "mle") -> None:
+    """Refuse intervals, late entry and fractional weights, for an estimator that orders events."""
+    require_no_intervals(data.counted(), estimator, for_intervals)
     if data.counted().has_entry:
-        raise DataError(f"{estimator} is not defined for data with late entry. Use {instead}.")
+        raise DataError(f"{estimator} is not defined for data with late entry. Use mle.")
+    require_frequencies(data, f"{estimator} counts events")
 
 
 def require_frequencies(data: Lifetimes, reason: str) -> None:

@@ -79,6 +79,9 @@ def from_hazard(
 ) -> Any:
     """A family defined by its hazard, which works wherever a built-in family does.
 
+    H(t) is the integral of h from 0 to t, by quadrature in log t. Then S = exp(-H) and f = h S, and
+    the quantile t_p solves H(t_p) = -log(1 - p).
+
     `hazard(t, **params)` is the hazard, and `start` maps each parameter's name to a starting value
     for fits. Parameters are positive, unless named in `nonnegative` (a fit may then end at 0) or
     in `real`. `breakpoints` are the times at which the hazard jumps; a narrow spike can be missed

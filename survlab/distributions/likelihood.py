@@ -23,9 +23,9 @@ def log_likelihood(dist: Distribution, data: Lifetimes | ArrayLike) -> float:
 
         log f(t) = log h(t) - H(t)    for an event at t
         log S(t) = -H(t)              for a time censored at t
-        log[S(t) - S(u)]              for a lifetime in (t, u]
+        log[S(t) - S(u)]              for a lifetime in an interval, from t up to u
 
-    and late entry at e divides by S(e), which adds H(e).
+    and late entry at e divides by S(e), which adds H(e). np.expm1(x) is an accurate exp(x) - 1.
 
     >>> from survlab import Exponential
     >>> log_likelihood(Exponential(1), Lifetimes([2, 3], event=[1, 0]))

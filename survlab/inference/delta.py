@@ -72,7 +72,8 @@ def delta_band(g: Callable[[Array], Array], estimate: Estimate, z: float) -> tup
     J = derivatives.jacobian(
         lambda u: np.log(g(theta + u @ moves)), np.zeros(len(moves)), scale[free]
     )
-    return log_limits(curve, curve * delta_se(J, V[np.ix_(free, free)]), z)
+    se_of_log = delta_se(J, V[np.ix_(free, free)])
+    return log_limits(curve, np.where((curve > 0) & np.isfinite(curve), se_of_log, 0), z)
 
 
 def _evaluate(g: derivatives.Function, theta: Array) -> tuple[Any, Array, derivatives.Function]:
@@ -107,21 +108,23 @@ def _as_jacobian(given: Any, shape: tuple[int, int]) -> Array:
     return J
 
 
+def arguments_of(function: Callable[..., Any]) -> tuple[list[inspect.Parameter], list[str]]:
+    """A user's function's arguments, and the names of those that it cannot do without."""
+    try:
+        arguments = list(inspect.signature(function).parameters.values())
+    except ValueError:  # a built-in with no signature
+        return [], []
+    single = [a for a in arguments if a.kind not in (a.VAR_KEYWORD, a.VAR_POSITIONAL)]
+    return arguments, [a.name for a in single if a.default is a.empty]
+
+
 def _by_name(function: Callable[..., Any], names: tuple[Any, ...]) -> Callable[[Array], Any]:
     """Call a function of named parameters with an array. It need not take all of them."""
     if not all(isinstance(name, str) for name in names):
         return lambda x: function(*x)
-    try:
-        arguments = list(inspect.signature(function).parameters.values())
-    except ValueError:
-        arguments = []
+    arguments, needed = arguments_of(function)
     if not arguments or arguments[0].kind is inspect.Parameter.POSITIONAL_ONLY:
         return lambda x: function(*x[: len(x) if isinstance(function, np.ufunc) else 0])
-    needed = [
-        a.name
-        for a in arguments
-        if a.default is a.empty and a.kind not in (a.VAR_KEYWORD, a.VAR_POSITIONAL)
-    ]
     if not set(needed) <= set(names):
         raise TypeError(
             f"The function takes {needed}, but it receives the parameters by name, and they are "

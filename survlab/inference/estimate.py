@@ -37,15 +37,10 @@ def normal_quantile(level: float) -> float:
     return float(ndtri((1 + as_level(level)) / 2))
 
 
-def log_limits(estimate: Any, se: Any, z: float) -> tuple[Array, Array]:
-    """estimate * exp(-/+ z se / estimate): Wald limits for the logarithm, carried back.
-
-    >>> np.round(log_limits(2.0, 1.0, z=2), 3)
-    array([0.736, 5.437])
-    """
+def log_limits(estimate: Any, se_of_log: Any, z: float) -> tuple[Array, Array]:
+    """Wald limits for the logarithm, carried back. Its standard error is se / estimate."""
     with np.errstate(all="ignore"):
-        factor = np.where((estimate > 0) & np.isfinite(estimate), np.exp(z * se / estimate), 1)
-        return estimate / factor, estimate * factor
+        return estimate / np.exp(z * se_of_log), estimate * np.exp(z * se_of_log)
 
 
 class Estimate(Result):
@@ -127,7 +122,8 @@ class Estimate(Result):
             positive = self._positive()
             if not positive.any():
                 raise ValueError("A log interval needs a positive quantity. Use method='wald'.")
-            limits = np.where(positive, log_limits(theta, se, z), limits)
+            with np.errstate(all="ignore"):
+                limits = np.where(positive, log_limits(theta, se / theta, z), limits)
         elif method != "wald":
             raise ValueError(
                 f"method must be 'wald' or 'log' (or 'profile', for a fit); got {method!r}."

@@ -49,7 +49,7 @@ def cox(data: Lifetimes | ArrayLike, covariates: Any, ties: str = "efron") -> "C
         raise FitError("There are no events, so there is no partial likelihood to maximise.")
     design, table = Design(data, covariates), RiskTable(data)
     x = np.asfortranarray(design.matrix[table.rows] - design.center)  # centring changes no ratio
-    d, delta = table.events, table.weights * table.event
+    d, delta = table.events, table.weights * table.event  # delta counts each row's events
     sets = RiskSets(x, table.event, table.weights, table.ranges, d, efron=ties == "efron")
 
     def loglik(b: Array) -> float:
@@ -58,7 +58,8 @@ def cox(data: Lifetimes | ArrayLike, covariates: Any, ties: str = "efron") -> "C
         W = table.sum_at_risk(w)
         if ties == "breslow":
             return delta @ xb - d[d > 0] @ np.log(W[d > 0])
-        D, j, m = table.sum_of_events(w), sets.j, sets.m  # a pair (j, m) for each event
+        # There is a pair (j, m) for each event. Its count is 1, unless the weights are fractions.
+        D, j, m = table.sum_of_events(w), sets.j, sets.m
         return delta @ xb - sets.count @ np.log(W[j] - m / d[j] * D[j])
 
     def hessian(b: Array) -> Array:
@@ -124,7 +125,7 @@ class CoxFit(Fit):
         `cumulative_hazard(t)` and `sf(t)`. lifelines' baseline is at the covariates' means.
         It is Breslow's under either rule for ties; R adapts it to Efron's, and so differs a little.
         """
-        return self._curve("Cox baseline", np.zeros(len(self.names)))
+        return self._curve("Cox baseline", np.zeros(len(self.names)))  # H = cumsum(d / W) at x = 0
 
     def predict(self, covariates: Any) -> HazardCurve:
         """The curve H(t | x) = H0(t) exp(x'b) of one individual, such as {"age": 60}.
@@ -161,14 +162,12 @@ class CoxFit(Fit):
         xb, shift = linear_predictor(self._sets.x, b)
         d, w = table.events, np.exp(xb)
         W = np.where(d > 0, table.sum_at_risk(w), np.inf)
-        xbar = np.reshape(
-            [table.sum_at_risk(w * z) / W for z in self._sets.x.T], (len(b), len(d))
-        ).T
+        xbar = np.transpose([table.sum_at_risk(w * column) / W for column in self._sets.x.T])
         with np.errstate(over="ignore", invalid="ignore"):
             share = np.exp(x @ b - shift - np.log(W))  # exp(x'b) / W_j, safe from overflow
             H = np.cumsum(d * share)
             # The variance of the jumps at a known b, plus the delta method for b.
-            gradient = np.cumsum((d * share)[:, None] * (x - xbar), axis=0)
+            gradient = np.cumsum((d * share)[:, None] * (x - xbar.reshape(len(d), len(b))), axis=0)
             variance = np.cumsum(d * share**2) + delta_se(gradient, self._cov) ** 2
         if not 0 < variance[-1] < np.inf:
             raise FitError(
@@ -185,14 +184,12 @@ class CoxFit(Fit):
         "scaledsch"; lifelines leaves out b. A row stands once, whatever its weight.
         """
         sets, table, b, V = self._sets, self._table, self._values, self._cov
-        rows, d = table.event_rows, table.events
-        j = table.stop[rows] - 1
-        xbar = np.reshape(
-            [sets.by_time(mean)[j] / d[j] for mean in sets.means(b)], (len(b), len(j))
-        )
-        s = sets.x[rows] - xbar.T
+        rows, d_j = table.event_rows, table.events
+        j = table.stop[rows] - 1  # the time of each event; with ties, Efron's means are averaged
+        xbar = np.transpose([sets.by_time(mean)[j] / d_j[j] for mean in sets.means(b)])
+        s = sets.x[rows] - xbar.reshape(len(j), len(b))
         index = pd.Index(table.times[j], name="time")
-        return pd.DataFrame(b + d.sum() * s @ V if scaled else s, index, list(self.names))
+        return pd.DataFrame(b + d_j.sum() * s @ V if scaled else s, index, list(self.names))
 
     def proportional_hazards_test(self, transform: str = "km") -> HypothesisTest:
         """The score test of theta = 0 in b(t) = b + theta g(t); `table()` has each column's.
@@ -221,10 +218,11 @@ class CoxFit(Fit):
             if not g.all():
                 raise DataError("An event at time 0 has no logarithm. Use transform='km'.")
             g = np.log(g)
+        # g - gbar, on a scale of 1: neither changes the statistic.
         g = (g - np.average(g, weights=table.events)) / (np.ptp(g[table.events > 0]) or np.inf)
 
         U, cross = sets.score(b, g), sets.information(b, g)  # the sums of g_j s_j and of g_j v_j
-        # The information about theta that is left once b has been estimated.
+        # What is left of the information once b is estimated: the sum of v_j (g_j - gbar)^2.
         left = sets.information(b, g**2) - cross @ inverse(sets.information(b)) @ cross
         unit = np.outer(self._design.spread, self._design.spread)
         if not np.linalg.eigvalsh(np.nan_to_num(left / unit))[0] > 1e-10 * (table.events @ g**2):

@@ -63,22 +63,18 @@ class EmpiricalCDF(StepCurve):
         """
         check_choice("method", method, "plain", "exact", "dkw")
         t, level = self._times_or_steps(t), as_level(level)
-        F, n, z, tail = self.cdf(t), self._n, normal_quantile(level), (1 - level) / 2
+        F, n, z, alpha = self.cdf(t), self._n, normal_quantile(level), 1 - level
         if method == "exact":
             d, rest = n * F, n * self.sf(t)
-            lower = np.where(d > 0, betaincinv(d, rest + 1, tail), 0.0)
-            return limits_table(
-                t, lower, np.where(rest > 0, betaincinv(d + 1, rest, 1 - tail), 1.0)
-            )
-        epsilon = z * self.se(t) if method == "plain" else np.sqrt(np.log(1 / tail) / (2 * n))
+            lower = betaincinv(d, rest + 1, alpha / 2)
+            upper = betaincinv(d + 1, rest, 1 - alpha / 2)
+            return limits_table(t, np.where(d > 0, lower, 0.0), np.where(rest > 0, upper, 1.0))
+        epsilon = z * self.se(t) if method == "plain" else np.sqrt(np.log(2 / alpha) / (2 * n))
         return limits_table(t, np.maximum(F - epsilon, 0), np.minimum(F + epsilon, 1))
 
     def dkw_band(self, t: ArrayLike | None = None, level: float = 0.95) -> pd.DataFrame:
         """The Dvoretzky-Kiefer-Wolfowitz band F +- sqrt(log(2 / (1 - level)) / (2 n))."""
         return self.confint(t, level, "dkw")
-
-    def _sf_limits(self, t: Array, level: float, **method: str) -> Array:
-        return 1 - self.confint(t, level, **method).to_numpy().T[::-1]
 
     def table(self, level: float = 0.95, method: str = "plain") -> pd.DataFrame:
         """Each distinct value with its count, F, the standard error and the limits."""

@@ -38,7 +38,7 @@ def kaplan_meier(data: Lifetimes | ArrayLike, *, start: float | None = None) -> 
     n, d = table.at_risk, table.events
 
     S = np.cumprod(1 - d / n)
-    v = np.cumsum(d / (n * np.where(d < n, n - d, np.inf)))  # if all die, S = 0 has no variance
+    v = np.cumsum(d / n / np.where(d < n, n - d, np.inf))  # if all die, S = 0 has no variance
 
     notes = step_curve.note_of_break(table, "kaplan_meier", S)
     data = data if start is None else data[table.rows]
@@ -79,12 +79,9 @@ class KaplanMeier(StepCurve):
                 lower, upper = S - z * S * np.sqrt(v), S + z * S * np.sqrt(v)
         return limits_table(times, np.maximum(lower, 0), np.minimum(upper, 1))
 
-    def _sf_limits(self, t: Array | None, level: float, **method: str) -> Array:
-        return self.confint(t, level, **method).to_numpy().T
-
     def quantile_confint(self, p: float, level: float = 0.95, method: str = "log-log") -> Interval:
         """The times at which the two limits for S first reach 1 - p (Brookmeyer and Crowley)."""
-        lower, upper = self._sf_limits(None, level, method=method)
+        lower, upper = self.confint(None, level, method).to_numpy().T
         return Interval(self._first_time_below(lower, p), self._first_time_below(upper, p))
 
     def median_confint(self, level: float = 0.95, method: str = "log-log") -> Interval:
@@ -97,7 +94,7 @@ class KaplanMeier(StepCurve):
         Keep tau within the follow-up: past the last time the curve is only held flat. After a
         conditional start the area still runs from 0; subtract `start` for the time that remains.
         """
-        return float(self._areas(tau).sum())
+        return float(self._areas(tau).sum())  # each step's height times its width
 
     def restricted_mean_se(self, tau: float) -> float:
         """sqrt(the sum of A_j^2 d_j / (n_j (n_j - d_j))), with A_j the area from t_j to tau."""
@@ -114,7 +111,7 @@ class KaplanMeier(StepCurve):
 
     def table(self, level: float = 0.95, method: str = "log-log") -> pd.DataFrame:
         """The risk table, with S, its standard error and its limits at each time."""
-        lower, upper = self._sf_limits(None, level, method=method)
+        lower, upper = self.confint(None, level, method).to_numpy().T
         se = self.survival * np.sqrt(self._v)
         return self.risk_table.to_frame(survival=self.survival, se=se, lower=lower, upper=upper)
 

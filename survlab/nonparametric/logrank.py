@@ -35,7 +35,7 @@ def logrank(
         U_g = sum of w (d_g - E_g)
         V_gg = sum of w^2 c p_g (1 - p_g),    V_gh = -sum of w^2 c p_g p_h
 
-    The statistic is U' V^-1 U over all groups but one. For two groups it is (O - E)^2 / V.
+    The statistic is U' V^-1 U over all groups but one. For two groups it is U^2 / V.
 
     The weight w is 1 for "logrank" and n for "gehan" (lifelines' "wilcoxon"). For "peto" it is
     the product of 1 - d / (n + 1) up to and including that time, as in lifelines; R's
@@ -55,7 +55,7 @@ def logrank(
     if not table.events.any():
         raise FitError("There are no events, so there is nothing to compare the groups by.")
 
-    j = table.events > 0  # the event times; below, a row is a group and a column a time
+    j = table.events > 0  # marks the event times; below, a row is a group and a column a time
     n, d, group = table.at_risk[j], table.events[j], codes[table.rows]
     n_g = np.array([table.sum_at_risk(group == g)[j] for g in range(len(labels))])
     d_g = np.array([table.sum_of_events(group == g)[j] for g in range(len(labels))])
@@ -63,9 +63,8 @@ def logrank(
 
     p = n_g / n
     E = d * p
-    c = d * np.divide(
-        table.survivors[j], n - 1, out=np.ones(len(n)), where=d > 1
-    )  # d (n - d) / (n - 1)
+    c, tied = d.copy(), d > 1  # without a tie, (n - d) / (n - 1) is 1; or n = 1, and p (1 - p) is 0
+    c[tied] *= (n - d)[tied] / (n - 1)[tied]
     U = (d_g - E) @ w
     V = -(w**2 * c * p) @ p.T  # V_gh, for two different groups
     np.fill_diagonal(V, 0)

@@ -30,7 +30,7 @@ def nelson_aalen(data: Lifetimes | ArrayLike, *, start: float | None = None) -> 
     n, d = table.at_risk, table.events
 
     H = np.cumsum(d / n)
-    se = np.sqrt(np.cumsum(d / n**2))
+    se = np.sqrt(np.cumsum(d / n / n))
 
     data, notes = data if start is None else data[table.rows], note_of_break(table, "nelson_aalen")
     return HazardCurve("Nelson-Aalen", data, table, H, se, start=start, _notes=notes)
@@ -67,10 +67,7 @@ class HazardCurve(StepCurve):
         H, se = self.cumulative_hazard(t), self.se(t)
         if method == "plain":
             return limits_table(t, np.maximum(H - z * se, 0), H + z * se)
-        return limits_table(t, *log_limits(H, se, z))
-
-    def _sf_limits(self, t: Array, level: float, **method: str) -> Array:
-        return np.exp(-self.confint(t, level, **method).to_numpy().T[::-1])
+        return limits_table(t, *log_limits(H, se / np.where(H > 0, H, np.inf), z))
 
     def table(self, level: float = 0.95, method: str = "log") -> pd.DataFrame:
         """The risk table, with H, its standard error and its limits at each time."""

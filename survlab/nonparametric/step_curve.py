@@ -55,10 +55,6 @@ class StepCurve(Result):
         """The first time with S(t) <= 1/2, or inf if the curve never gets there."""
         return self.quantile(0.5)
 
-    def _sf_limits(self, t: Array, level: float, **method: str) -> Array:
-        """Two rows: the lower and the upper limits for S(t)."""
-        raise NotImplementedError
-
     def _at(self, t: ArrayLike, values: Array, initial: float) -> Any:
         """Read a step function at t: a float for one time, an array for several."""
         steps = count_up_to(self.times, as_times(t))
@@ -83,11 +79,6 @@ class StepCurve(Result):
             f"{name}{given}: n = {self.data.n}, events {self.data.n_events}, "
             f"median {format_time(self.median())}"
         )
-
-
-def survival_band(curve: StepCurve, t: Array, level: float, method: str | None) -> Array:
-    """The lower and the upper limits for S(t), whatever the curve's own `confint` is for."""
-    return curve._sf_limits(t, level, **({} if method is None else {"method": method}))
 
 
 def as_times(t: ArrayLike) -> Array:

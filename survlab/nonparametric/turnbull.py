@@ -20,10 +20,10 @@ from survlab.results import Array
 def turnbull(data: Lifetimes | ArrayLike, *, start: float | None = None) -> "Turnbull":
     """The curve that maximises L = the product of [S(l) - S(u)] / S(e), over rows in (l, u].
 
-    A row's entry is e. All the probability lies on the innermost intervals, which run from a lower
-    end to an upper end (or an entry) with no other end between. The data do not say where inside
-    one it lies: `sf` drops at the upper end, and `sf_bounds` gives the range of curves that fit
-    equally well. With `start`, the result is P(T > t | T > start).
+    A row enters at e, and an exact time contributes the drop in S there. All the probability lies
+    on the innermost intervals, which run from a lower end to an upper end (or an entry) with no
+    other end between. The data do not say where inside one it lies: `sf` drops at the upper end,
+    and `sf_bounds` gives the range. With `start`, the result is P(T > t | T > start).
 
     >>> turnbull(Lifetimes.from_intervals([1, 2], [5, np.inf])).table()
        lower  upper  mass  survival
@@ -31,17 +31,18 @@ def turnbull(data: Lifetimes | ArrayLike, *, start: float | None = None) -> "Tur
     """
     data, start = as_lifetimes(data), as_start(start)
     rows = _ever_at_risk(data)
-    # For each row, e, l and u become the numbers of innermost intervals before them.
+    # The ends of the innermost intervals; and for each row, how many lie before its e, l and u.
     lower, upper, e, l, u = innermost_intervals(rows.lower, rows.upper, rows.entry)  # noqa: E741
     seen = np.isfinite(rows.upper)
 
     def loglik(jumps: Array) -> float:
         """log L, for the curve whose H rises by these jumps in the innermost intervals."""
         H = np.append(0, np.minimum(jumps, 40).cumsum())  # exp(-40) is as good as 0
-        # [S(l) - S(u)] / S(e) is S(l) / S(e) times 1 - S(u) / S(l); S(u) is 0 if u is infinite.
-        return float(rows.weights @ (H[e] - H[l] + np.log1p(-np.exp(H[l] - H[u]) * seen)))
+        reaches_l = H[e] - H[l]  # log[S(l) / S(e)]
+        fails_by_u = np.log(np.where(seen, -np.expm1(H[l] - H[u]), 1))  # log[1 - S(u) / S(l)]
+        return float(rows.weights @ (reaches_l + fails_by_u))
 
-    jumps = best_jumps(e, l, u, seen, rows.weights, len(lower))  # those that maximise it
+    jumps = best_jumps(e, l, u, seen, rows.weights, len(lower))  # the solver's way to its peak
 
     keep = jumps > 0
     if start is not None:
@@ -77,13 +78,10 @@ class Turnbull(StepCurve):
 
         They differ only inside an innermost interval. They are not confidence limits.
         """
-        times = self._times_or_steps(t)
-        return limits_table(times, *self._sf_limits(times, 0.95))
-
-    def _sf_limits(self, t: Array, level: float, **method: str) -> Array:
+        t = self._times_or_steps(t)
         step = np.minimum(count_up_to(self.upper, t), len(self.upper) - 1)
         inside = is_before(self.lower[step], t) & is_before(np.maximum(t, 0), self.upper[step])
-        return np.array([np.where(inside, self._remaining()[step], self.sf(t)), self.sf(t)])
+        return limits_table(t, np.where(inside, self._remaining()[step], self.sf(t)), self.sf(t))
 
     def _remaining(self) -> Array:
         return np.append(sum_from_the_end(self.mass)[1:], 0.0)

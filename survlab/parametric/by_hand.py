@@ -124,7 +124,7 @@ def check_derivatives(
     score: UserFunction | None = None,
     hessian: UserFunction | None = None,
 ) -> DerivativeCheck:
-    """Compare a hand-made score and Hessian with differences of the log-likelihood.
+    """Compare a hand-made score and Hessian with central differences of the log-likelihood.
 
     `check_derivatives(dist, data)` checks the formulas of a family at one member, and
     `check_derivatives(loglik, {name: value}, score=..., hessian=...)` those for a log-likelihood

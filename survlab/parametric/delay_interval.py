@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from survlab._solvers.roots import delay_at
-from survlab.data import lifetimes
-from survlab.data.lifetimes import Lifetimes, as_lifetimes
+from survlab.data.lifetimes import Lifetimes, as_lifetimes, require_counts_from_start
 from survlab.data.numbers import MOST_AT_ONCE, refuse_above
 from survlab.data.ties import recording_step
 from survlab.errors import FitError
@@ -42,7 +41,7 @@ def delay_interval(
     >>> [round(limit) for limit in delay_interval(times, seed=1)]
     [0, 308]
     """
-    tail, table = (1 - as_level(level)) / 2, _risk_table(as_lifetimes(data))
+    tail, table = (1 - as_level(level)) / 2, _risk_table(as_lifetimes(data).counted())
     events = table.events.astype(int)
     t = np.repeat(table.times, events)
     # Tied events leave the risk set one by one.
@@ -75,10 +74,7 @@ def _sum_of_gaps(n: Array, rng: np.random.Generator) -> Array:
 
 
 def _risk_table(data: Lifetimes) -> RiskTable:
-    data = data.counted()
-    lifetimes.require_no_intervals(data, "delay_interval", "mle, with confint(method='profile')")
-    lifetimes.require_no_entry(data, "delay_interval", "mle")
-    lifetimes.require_frequencies(data, "delay_interval counts events")
+    require_counts_from_start(data, "delay_interval", "mle, with confint(method='profile')")
     refuse_above(MOST_AT_ONCE, data.n_events, "The number of events")
     table = RiskTable(data)
     if np.count_nonzero(table.events) < 3:

@@ -1,6 +1,7 @@
 """What the estimators of a family share: the checks of the data, and the two ways to an answer."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -65,6 +66,16 @@ def typical_lifetime(data: Lifetimes) -> float:
     """Time at risk per event, with an interval taken at its middle: the exponential's mean."""
     time = np.where(np.isfinite(data.upper), (data.lower + data.upper) / 2, data.lower)
     return float(data.weights @ (time - data.entry) / data.n_events) or 1.0
+
+
+def up_to_first_event(
+    loglik: Likelihood, family: type[Distribution], data: Lifetimes, may_be_negative: bool = False
+) -> Likelihood:
+    """Keep a delay below the first event, which also sets the scale on which it is searched for."""
+    if not issubclass(family, Delayed):
+        return loglik
+    bounds = (-np.inf if may_be_negative else 0.0, float(data.upper.min()))
+    return replace(loglik, bounds={**loglik.bounds, "delay": bounds})
 
 
 def search(

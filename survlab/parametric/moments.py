@@ -22,7 +22,7 @@ from survlab.errors import FitError
 from survlab.inference.delta import delta_covariance
 from survlab.inference.fit import Fit
 from survlab.parametric.fitting import SOLVERS, as_fit
-from survlab.parametric.mle import NO_SPREAD, mle
+from survlab.parametric.maximum_likelihood import NO_SPREAD, mle
 from survlab.results import Array
 
 _NO_MATCH = "No member of the family has the moments of this sample. Use mle."
@@ -38,8 +38,8 @@ def method_of_moments(family: type[Distribution], data: Lifetimes | ArrayLike) -
         Normal        mu = m_1, sigma2 = var
         Gamma         shape = m_1^2 / var, rate = m_1 / var
 
-    and such formulas stand after this function. The standard errors come from the delta method:
-    under the fitted model, the m_j have covariances (E[X^(i+j)] - E[X^i] E[X^j]) / n.
+    and `sl.parametric.moments??` shows all such formulas. The standard errors come from the delta
+    method: under the fitted model, the m_j have covariances (E[X^(i+j)] - E[X^i] E[X^j]) / n.
 
     >>> method_of_moments(families.Gamma, [1, 2, 3, 6]).params.round(3).to_dict()
     {'shape': 2.571, 'rate': 0.857}
@@ -52,7 +52,8 @@ def method_of_moments(family: type[Distribution], data: Lifetimes | ArrayLike) -
 
     solver = SOLVERS.get((method_of_moments, family))  # the equations, solved by hand
     if solver is None:
-        m = np.array([rows.weights @ x**j / n for j in orders])
+        with np.errstate(over="ignore"):
+            m = np.array([rows.weights @ x**j / n for j in orders])
 
         def equations(theta: Array) -> Array:
             return np.log([moment(family, theta, j) for j in orders] / m)  # 0 where E[X^j] = m_j
@@ -146,7 +147,7 @@ def _covariance(family: type[Distribution], theta: Array, sd: Any, n: Any) -> Ar
         scale[0] = 1
     elif family is families.Normal or issubclass(family, Delayed):
         # A shift changes no variance, and a large one would drown the higher moments in rounding.
-        theta[0], scale[0] = 0, sd
+        theta[0], scale[0] = 0, np.reshape(sd, theta[0].shape)
     E = {j: moment(family, theta, j) for j in range(1, 2 * k + 1)}
     V = matrix([[(E[i + j] - E[i] * E[j]) / n for j in orders] for i in orders])
 

@@ -53,11 +53,16 @@ def aft(family: type[Distribution], data: Lifetimes | ArrayLike, covariates: Any
 
         l = sum of delta [log h(z) - log(sigma t)] - sum of H(z)
 
-    The family (Exponential, Weibull, LogNormal or LogLogistic) sets the distribution of W. For the
-    Weibull, log h(z) = z and H(z) = exp(z). One more unit of a covariate multiplies every quantile
-    of T by exp(b). The parameters are `intercept` = b0, one for each column of the DataFrame
-    `covariates`, and `log_scale` = log(sigma), which the exponential lacks. A text column becomes
-    indicators, named column_level.
+    The family sets the distribution of W, and with it that of T:
+
+        Weibull       log h(z) = z, H(z) = exp(z)    shape = 1 / sigma, scale = exp(b0 + x'b)
+        Exponential   the same, with sigma = 1       rate = exp(-b0 - x'b)
+        LogLogistic   W is standard logistic         shape and scale as for the Weibull
+        LogNormal     W is standard normal           mu = b0 + x'b
+
+    One more unit of a covariate multiplies every quantile of T by exp(b). The parameters are
+    `intercept` = b0, one for each column of the DataFrame `covariates`, and `log_scale`, which is
+    log(sigma). A text column becomes indicators, named column_level.
 
     >>> groups = pd.DataFrame({"arm": ["a", "a", "b", "b"]})
     >>> np.exp(aft(Exponential, [1, 3, 5, 7], groups).params).round(6).to_dict()
@@ -79,10 +84,10 @@ def aft(family: type[Distribution], data: Lifetimes | ArrayLike, covariates: Any
     def terms(mu: Array, sigma: float) -> Array:
         """Each row's term of l, where mu = b0 + x'b."""
         z = (log_t - mu) / sigma
-        term = -W.H(z)  # log S(t), for every row
+        H_t, H_u = W.H(z), W.H((log_u[interval] - mu[interval]) / sigma)
+        term = -H_t  # log S(t), for every row
         term[delta] += W.log_h(z[delta]) - np.log(sigma) - log_t[delta]
-        H_u = W.H((log_u[interval] - mu[interval]) / sigma)
-        term[interval] += np.log(-np.expm1(-H_u - term[interval]))  # times 1 - S(u) / S(t)
+        term[interval] += np.log(-np.expm1(H_t[interval] - H_u))  # times 1 - S(u) / S(t)
         term[late] += W.H((log_e[late] - mu[late]) / sigma)  # divided by S(e)
         return rows.weights * term
 
@@ -202,7 +207,7 @@ class AFTFit(Fit):
         with np.errstate(all="ignore"):
             slopes = jacobian(shifted, np.zeros(2), np.array([np.exp(self._log_scale), 1]))
             J = np.column_stack([slopes[:, :1] * X, slopes[:, 1]])[:, : len(self.names)]
-            estimate = np.exp(shifted(np.zeros(2)))
-            se = estimate * delta_se(J, self._standard.cov)
-        columns = estimate, se, *log_limits(estimate, se, normal_quantile(level))
+            estimate, se_of_log = np.exp(shifted(np.zeros(2))), delta_se(J, self._standard.cov)
+            limits = log_limits(estimate, se_of_log, normal_quantile(level))
+            columns = estimate, estimate * se_of_log, *limits
         return pd.DataFrame(np.column_stack(columns), index, ["estimate", "se", "lower", "upper"])

@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 
 from survlab._solvers.stacks import solve_one
 from survlab._solvers.weighted import weights_at
-from survlab.data import lifetimes
-from survlab.data.lifetimes import Lifetimes
+from survlab.data.lifetimes import Lifetimes, require_counts_from_start
 from survlab.data.numbers import as_count, as_float
 from survlab.distributions.base import Distribution, member_of
 from survlab.distributions.delayed import DelayedExponential
@@ -19,7 +18,7 @@ from survlab.distributions.likelihood import likelihood_of, log_likelihood
 from survlab.errors import FitError
 from survlab.inference.fit import Fit
 from survlab.nonparametric.risk_table import RiskTable
-from survlab.parametric.fitting import SOLVERS, as_fit, data_to_fit, search
+from survlab.parametric.fitting import SOLVERS, as_fit, data_to_fit, search, up_to_first_event
 from survlab.results import Array
 
 
@@ -37,11 +36,11 @@ def corrected_mle(family: type[Distribution], data: Lifetimes | ArrayLike) -> Fi
     >>> corrected_mle(DelayedWeibull, times).params.round(2).tolist()
     [309.75, 2.05, 89.44]
     """
-    data, t, d, log_S = _prepare(corrected_mle, family, data)
+    data, t, d, censored = _prepare(corrected_mle, family, data)  # t[0] is t_(1), and d[0] is d_1
 
     def l_c(member: Any) -> float:
-        first = d[0] * _log_between(member, t[:2])[0]  # d_1 log[S(t_(1)) - S(t_(2))]
-        return first + d[1:] @ log_density(member, t[1:]) + log_S(member)
+        first = d[0] * _log_between(member, t[:2])[0]  # log[S(t_(1)) - S(t_(2))]
+        return first + d[1:] @ log_density(member, t[1:]) + censored(member)
 
     return _repair(corrected_mle, "corrected maximum likelihood", l_c, family, data)
 
@@ -58,17 +57,17 @@ def max_spacing(family: type[Distribution], data: Lifetimes | ArrayLike) -> Fit:
     >>> max_spacing(DelayedWeibull, [11, 12, 14, 19, 40]).params.round(3).tolist()
     [10.811, 0.454, 7.644]
     """
-    data, t, d, log_S = _prepare(max_spacing, family, data)
+    data, t, d, censored = _prepare(max_spacing, family, data)
 
     def M(member: Any) -> float:
-        log_D = _log_between(member, np.r_[0, t, np.inf])  # D_j = F(t_(j)) - F(t_(j-1))
-        return log_D.sum() + (d - 1)[d > 1] @ log_density(member, t[d > 1]) + log_S(member)
+        log_D = _log_between(member, np.r_[0, t, np.inf])  # log[F(t_(j)) - F(t_(j-1))]
+        return log_D.sum() + (d - 1)[d > 1] @ log_density(member, t[d > 1]) + censored(member)
 
     return _repair(max_spacing, "maximum product of spacings", M, family, data)
 
 
 def weighted_mle(family: type[Distribution], data: Lifetimes | ArrayLike) -> Fit:
-    """The weighted maximum likelihood estimate of Cousineau (2009). With y = t - delay it solves
+    """Cousineau's (2009) weighted maximum likelihood. With y = max(t - delay, 0) it solves
 
         W2 / shape + mean(log y) = sum(y^shape log y) / sum(y^shape)
         W3(shape) = mean(1 / y) sum(y^shape) / sum(y^(shape - 1))
@@ -132,7 +131,7 @@ def _log_between(member: LifetimeDistribution, ends: Array) -> Array:
     a, width, finite = ends[:-1], np.diff(ends), np.isfinite(ends)
     H = np.where(finite, member.cumulative_hazard(np.where(finite, ends, 0)), np.inf)
     log_p = -H[:-1] + np.log(-np.expm1(-np.diff(H)))
-    close = width <= 1e-6 * (a - member.origin)
+    close = np.diff(H) <= 1e-6 * H[:-1]
     a, width = a[close], width[close]
     log_p[close] = log_density(member, a + width / 2) + np.log(np.where(width > 0, width, 1))
     return log_p
@@ -143,9 +142,7 @@ def _prepare(
 ) -> tuple[Lifetimes, Array, Array, Callable[[Any], float]]:
     """The data, the distinct event times and their counts, and the censored times' sum of log S."""
     data, name = data_to_fit(family, data), estimator.__name__
-    lifetimes.require_no_intervals(data.counted(), name, "mle")
-    lifetimes.require_no_entry(data, name, "mle")
-    lifetimes.require_frequencies(data, f"{name} counts events")
+    require_counts_from_start(data, name)
     if not issubclass(family, LifetimeDistribution):
         raise TypeError(f"{name} is not defined for {family.__name__}. Use mle.")
     table = RiskTable(data)
@@ -160,7 +157,11 @@ def _repair(
     family: type[Distribution],
     data: Lifetimes,
 ) -> Fit:
-    """The member at which the objective is largest: by the table's solver, or else by a search."""
+    """The member at which the objective is largest.
+
+    The delayed families have tuned solvers, whose answer is put into the objective to report it.
+    For any other family, the general search climbs the objective itself.
+    """
     rows, ordinary = data.counted(), likelihood_of(family, data)
     repaired = replace(ordinary, loglik=lambda theta: objective(member_of(family, theta)))
     with np.errstate(all="ignore"):
@@ -170,7 +171,7 @@ def _repair(
             raise FitError(f"{estimator.__name__} needs at least two different event times.")
         else:
             repaired = replace(repaired, score=None, hessian=None, supplied_score=False)
-            found = search(repaired, family, rows, {}, {})
+            found = search(up_to_first_event(repaired, family, rows), family, rows, {}, {})
             found = replace(found, cov=found.cov * np.nan, notes=())
     note = (
         "This method has no formula for standard errors: use a bootstrap, and delay_interval for "

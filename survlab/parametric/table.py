@@ -12,7 +12,13 @@ from survlab._solvers.weibull import weibull
 from survlab._solvers.weighted import weighted
 from survlab.distributions import DelayedExponential, DelayedWeibull
 from survlab.parametric.fitting import SOLVERS
-from survlab.parametric.mle import delayed_exponential, exponential, mle, normal, poisson
+from survlab.parametric.maximum_likelihood import (
+    delayed_exponential,
+    exponential,
+    mle,
+    normal,
+    poisson,
+)
 from survlab.parametric.moments import FORMULAS, by_formula, method_of_moments
 from survlab.parametric.repairs import corrected_mle, max_spacing, weighted_mle
 

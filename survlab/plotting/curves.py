@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 from survlab.inference.delta import delta_band
 from survlab.inference.estimate import normal_quantile
 from survlab.inference.fit import Fit
+from survlab.nonparametric.ecdf import EmpiricalCDF
+from survlab.nonparametric.nelson_aalen import HazardCurve
 from survlab.nonparametric.risk_table import RiskTable
-from survlab.nonparametric.step_curve import StepCurve, as_times, survival_band
+from survlab.nonparametric.step_curve import StepCurve, as_times
 from survlab.nonparametric.turnbull import Turnbull
 from survlab.plotting.style import Axes, axes_or_new, label_axes, plain
 from survlab.results import Array
@@ -182,25 +184,31 @@ def _steps(curve: StepCurve, band: bool, level: float, method: str | None) -> li
     if curve.survival[-1] == 0:  # known for ever after, so show a little of the last step
         t = np.append(t, t[-1] + 0.03 * (t[-1] - _origin(curve)))
         at = np.append(at, t[-1])
-    if hasattr(curve, "cumulative_hazard"):
-        heights = [curve.cumulative_hazard(at)]
-    else:
-        heights = [-np.log(curve.sf(at))]
+    heights = [_cumulative_hazard(curve, at)]
     if band:
-        lower, upper = survival_band(curve, at, level, method)
-        heights += [-np.log(upper), -np.log(lower)]
+        heights += _band(curve, at, level, {} if method is None else {"method": method})
     return [np.append(_origin(curve), t[1:]), *heights]
+
+
+def _band(curve: Any, t: Array, level: float, method: dict[str, str]) -> list[Array]:
+    """A step curve's own limits, which are for H, F or S, as limits for H."""
+    own = curve.sf_bounds(t) if isinstance(curve, Turnbull) else curve.confint(t, level, **method)
+    lower, upper = own.to_numpy().T
+    if isinstance(curve, EmpiricalCDF):
+        lower, upper = 1 - upper, 1 - lower
+    return [lower, upper] if isinstance(curve, HazardCurve) else [-np.log(upper), -np.log(lower)]
+
+
+def _cumulative_hazard(curve: Any, t: Array) -> Array:
+    has_own = hasattr(curve, "cumulative_hazard")
+    return curve.cumulative_hazard(t) if has_own else -np.log(curve.sf(t))
 
 
 def _smooth(curve: Any, kind: str, t: Array, z: float | None) -> list[Array]:
     """H (or h) at the times t and, for a fit, its lower and upper limits."""
 
     def height(member: Any) -> Array:
-        if kind == "hazard":
-            return member.hazard(t)
-        if hasattr(member, "cumulative_hazard"):
-            return member.cumulative_hazard(t)
-        return -np.log(member.sf(t))
+        return member.hazard(t) if kind == "hazard" else _cumulative_hazard(member, t)
 
     if not isinstance(curve, Fit):
         return [height(curve)]

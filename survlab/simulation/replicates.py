@@ -1,8 +1,7 @@
 """An estimator over many samples: all at once where it has a solver, else one by one."""
 
-import inspect
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable
 from functools import partial
 from typing import Any
 
@@ -16,6 +15,7 @@ from survlab.distributions.base import Distribution, require_family
 from survlab.distributions.elementary import Normal, Poisson
 from survlab.distributions.likelihood import data_for
 from survlab.errors import DataError, FitError
+from survlab.inference.delta import arguments_of
 from survlab.inference.estimate import Estimate, arrays_of, named_values
 from survlab.parametric.fitting import SOLVERS
 from survlab.parametric.moments import method_of_moments
@@ -102,7 +102,9 @@ class Estimator:
         *,
         with_covariates: bool = False,
     ) -> None:
-        needs = _required_arguments(function)
+        if not callable(function) or isinstance(function, type):
+            raise TypeError(f"The estimator must be a function, such as mle; got {function!r}.")
+        needs = arguments_of(function)[1]
         if "covariates" in needs[1:] and not with_covariates:
             raise TypeError(
                 "This estimator needs covariates. Pass them to bootstrap as covariates=."
@@ -154,52 +156,37 @@ class Estimator:
 
         An estimate that lacks one of the `needed` names counts as a failure.
         """
-        outcomes = list(self._outcomes(samples, count))
-        if all(isinstance(outcome, DataError) for outcome in outcomes):
-            raise outcomes[0]  # not bad luck, but an estimator that does not suit the data
-        results = {i: x for i, x in enumerate(outcomes) if not isinstance(x, ValueError)}
-        names = tuple(dict.fromkeys(name for row, _ in results.values() for name in row))
-        if not results:
-            known = isinstance(self.family, type) and issubclass(self.family, Distribution)
-            names = self.family.parameter_names() if known else ("value",)
-        values, se = np.full((2, count, len(names)), np.nan)
-        reasons = np.array([str(x) if isinstance(x, ValueError) else "" for x in outcomes], object)
-        for i, (row, errors) in results.items():
-            values[i] = [row.get(name, np.nan) for name in names]
-            se[i] = [errors.get(name, np.nan) for name in names]
-            # If it is the reference level that was not drawn, the others change their meaning.
-            if absent := [name for name in needed if name not in row]:
-                reasons[i] = f"There is no estimate of {absent[0]!r}, as when a level is not drawn."
-        reasons[np.isnan(values).all(axis=1) & (reasons == "")] = "The estimator returned NaN."
-        return _collect(names, values, se, reasons)
-
-    def _outcomes(self, samples: Iterable[tuple[Any, ...]], count: int) -> Iterator[Any]:
+        outcomes, refused = [], 0
         with _progress(count) as bar:
             for data in samples:
+                row, se, reason = {}, {}, ""
                 try:
                     result = self(*data)
                 except (FitError, DataError) as failure:
-                    # A new error, since the old one holds on to the whole sample.
-                    yield (DataError if isinstance(failure, DataError) else FitError)(str(failure))
+                    reason, refused = str(failure), refused + isinstance(failure, DataError)
                 else:
                     names, values = named_values(result)
-                    errors = arrays_of(result)[1] if isinstance(result, Estimate) else ()
-                    yield (
-                        dict(zip(names, values, strict=True)),
-                        dict(zip(names, errors, strict=False)),
-                    )
+                    row = dict(zip(names, values, strict=True))
+                    if isinstance(result, Estimate):
+                        se = dict(zip(names, arrays_of(result)[1], strict=True))
+                    reason = _why_unusable(row, needed)
+                outcomes.append((row, se, reason))
                 bar.update()
+        rows, errors, reasons = zip(*outcomes, strict=True)
+        if refused == count:  # not bad luck, but an estimator that does not suit the data
+            raise DataError(reasons[0])
+        known = isinstance(self.family, type) and issubclass(self.family, Distribution)
+        names = tuple(dict.fromkeys(name for row in rows for name in row))
+        names = names or (self.family.parameter_names() if known else ("value",))
+        both = np.array([[[x.get(n, np.nan) for n in names] for x in xs] for xs in (rows, errors)])
+        return _collect(names, both[0], both[1], np.array(reasons, object))
 
 
-def _required_arguments(function: Callable[..., Any]) -> list[str]:
-    if not callable(function) or isinstance(function, type):
-        raise TypeError(f"The estimator must be a function, such as mle; got {function!r}.")
-    try:
-        arguments = inspect.signature(function).parameters.values()
-    except ValueError:  # a built-in with no signature
-        return []
-    many = inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD
-    return [a.name for a in arguments if a.default is a.empty and a.kind not in many]
+def _why_unusable(row: dict[Any, float], needed: tuple[Any, ...]) -> str:
+    # If it is the reference level that was not drawn, the others change their meaning.
+    if absent := [name for name in needed if name not in row]:
+        return f"There is no estimate of {absent[0]!r}, as when a level is not drawn."
+    return "The estimator returned NaN." if np.isnan(list(row.values())).all() else ""
 
 
 def _progress(count: int) -> tqdm:

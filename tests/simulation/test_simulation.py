@@ -162,3 +162,9 @@ VAST = sl.Lifetimes([1, 2, 3], weights=[1e12, 1, 1e12])
 def test_a_job_beyond_any_machine_is_refused_before_it_starts(job):
     with pytest.raises(sl.DataError, match="the limit is"):
         job()
+
+
+def test_a_median_that_is_not_reached_has_no_log_limits():
+    data = sl.Lifetimes([1, 2, 3, 4, 5, 6], [1, 1, 0, 0, 0, 0])
+    result = sl.bootstrap(lambda d: sl.kaplan_meier(d).median(), data, replicates=50, seed=1)
+    assert result.confint(method="log").isna().all(axis=None)

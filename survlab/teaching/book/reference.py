@@ -53,7 +53,7 @@ def reference_page() -> str:
         "After `import survlab as sl`, each name below is `sl.name`. "
         "In a notebook, `sl.name?` shows the same text and `sl.name??` the source.",
     ]
-    sections = _sections()
+    sections = {package: _public(package) for package in SUBPACKAGES}
     listed = [thing for things in sections.values() for thing in things.values()]
     described: dict[tuple[str, str], str] = {}
     for package, things in sections.items():
@@ -104,24 +104,12 @@ def _fence(language: str, code: str) -> str:
     return f"{ticks}{language}\n{code}\n{ticks}"
 
 
-def _sections() -> dict[str, dict[str, Any]]:
-    """The public names by package. A name that several export goes to the one that defines it."""
-    exports = {package: _public(package) for package in SUBPACKAGES}
-    home: dict[str, str] = {}
-    for package, things in exports.items():
-        for name, thing in things.items():
-            if name not in home or thing.__module__.startswith(f"survlab.{package}."):
-                home[name] = package
-    return {
-        package: {name: thing for name, thing in things.items() if home[name] == package}
-        for package, things in exports.items()
-    }
-
-
 def _public(package: str) -> dict[str, Any]:
+    """The public names that a package defines, and does not merely pass on."""
     module = import_module(f"survlab.{package}")
     names = ["DataError", "FitError"] if package == "errors" else module.__all__
-    return {name: getattr(module, name) for name in sorted(names, key=lambda n: n not in FIRST)}
+    things = {name: getattr(module, name) for name in sorted(names, key=lambda n: n not in FIRST)}
+    return {name: x for name, x in things.items() if x.__module__.startswith(module.__name__)}
 
 
 def _returned_class(function: Any) -> type | None:

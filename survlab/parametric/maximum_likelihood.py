@@ -13,12 +13,11 @@ from survlab._solvers.objective import REAL, Likelihood
 from survlab._solvers.stacks import NO_EVENTS, Solution, Total, solve_one
 from survlab.data.lifetimes import Lifetimes
 from survlab.distributions.base import Distribution
-from survlab.distributions.delayed import Delayed
 from survlab.distributions.information import with_expected_information
 from survlab.distributions.likelihood import likelihood_of, supplied_by_user
 from survlab.errors import check_choice
 from survlab.inference.fit import Fit
-from survlab.parametric.fitting import SOLVERS, as_fit, data_to_fit, search
+from survlab.parametric.fitting import SOLVERS, as_fit, data_to_fit, search, up_to_first_event
 from survlab.results import Array
 
 NO_SPREAD = "All the values are equal, so there is no spread to estimate and no finite maximum."
@@ -36,23 +35,35 @@ def mle(
 ) -> Fit:
     """The theta that maximises the log-likelihood l, with covariance V = I_obs^-1.
 
-        l(theta) = sum of log f(x_i)                         for complete data
-        l(theta) = sum of delta_i log h(t_i) - H(t_i)        with right censoring
+        l(theta) = sum of log f(x)                        for complete data
+        l(theta) = sum of [delta log h(t) - H(t)]         with right censoring
         I_obs = minus the second derivatives of l at the estimate
 
-    `log_likelihood` is l in code, with a line for each kind of censoring and for late entry. The
-    exponential's maximum is at d / sum(t), and stands after this function with the other formulas.
-    A plain array counts as complete data, and `fixed` holds parameters at given values.
+    `log_likelihood` is l in code, with a line for each kind of censoring and for late entry. With d
+    events, entry times e, and y = max(t - delay, 0), setting its derivatives to 0 gives
 
-    With `information="expected"`, V inverts that in place of I_obs; under censoring the expectation
-    is taken given each row's time at risk. The "profile" `route` uses a formula, or profiles out
-    the scale, where the family and the data allow it; "direct" always searches over all parameters.
+        Exponential          rate = d / sum(t - e), with se = rate / sqrt(d)
+        Poisson              rate = mean(x), with variance rate / n
+        Normal               mu = mean(x), sigma2 = mean((x - mu)^2)
+        Weibull (y = t)      scale = (sum(y^shape) / d)^(1 / shape), where the shape solves
+                             1 / shape + mean(log y) = sum(y^shape log y) / sum(y^shape)
+        DelayedWeibull       the same, and
+                             shape / (shape - 1) = mean(1 / y) sum(y^shape) / sum(y^(shape - 1))
+        DelayedExponential   rate = d / sum(y); l rises with the delay up to the first event
+
+    where means of y are over the events. `sl.parametric.maximum_likelihood??` shows those that need
+    no search. A plain array counts as complete data, and `fixed` holds parameters at given values.
+
+    With `information="expected"`, V = (n I)^-1, where I = -E[the second derivatives of log f];
+    under censoring it is taken given each row's time at risk. The "profile" `route` uses the
+    equations above where the data allow it; "direct" always searches over all parameters.
 
     A search climbs to a nearby peak. `start` gives starting values for some or all of the
     parameters, in place of the family's own; it has no effect on the "profile" route's formulas.
 
     With a delay the estimate is the highest local maximum, and there may be none. The "logit"
-    `delay_transform` keeps the delay between 0 and the first event; "log" lets it be negative.
+    `delay_transform` searches on logit(delay / t_(1)), which keeps the delay between 0 and the
+    first event; "log" searches on log(1 - delay / t_(1)), which lets it be negative.
 
     >>> from survlab import Exponential
     >>> fit = mle(Exponential, Lifetimes([2, 3, 5, 8], event=[1, 0, 1, 1]))
@@ -67,11 +78,12 @@ def mle(
     held = {name: family.check_parameter(name, x) for name, x in (fixed or {}).items()}
 
     loglik = likelihood_of(family, rows)  # l(theta) = log_likelihood(family(*theta), rows)
-    if issubclass(family, Delayed):
-        loglik, solver = _before_first_event(loglik, solver, rows, delay_transform == "log")
+    loglik = up_to_first_event(loglik, family, rows, may_be_negative=delay_transform == "log")
+    if solver is delayed_weibull and delay_transform == "log":
+        solver = partial(delayed_weibull, allow_negative=True)
     given, sources = _as_start(family, loglik, start, held), _sources(family, loglik)
 
-    # Either way finds the theta at which l is largest, and V = I_obs^-1 there.
+    # Either way finds the theta at the peak of l, and V = I_obs^-1 there.
     with np.errstate(all="ignore"):
         if solver and route == "profile" and not (held or rows.has_intervals or rows.has_entry):
             found = solve_one(solver, rows.time, rows.event, rows.weights, loglik)
@@ -117,20 +129,6 @@ def delayed_exponential(t: Array, delta: Array, total: Total) -> Solution:
     rest = exponential(np.maximum(t - delay, 0), delta, total)
     V = [[np.nan, np.nan], [np.nan, rest.cov[0][0]]]
     return replace(rest, values=[delay, *rest.values], cov=V, notes={AT_FIRST_EVENT: True})
-
-
-def _before_first_event(
-    loglik: Likelihood, solver: Any, data: Lifetimes, may_be_negative: bool
-) -> tuple[Likelihood, Any]:
-    """Keep the delay below the first event t1.
-
-    A search then works on logit(delay / t1) or, if the delay may be negative, on log(t1 - delay),
-    which is log(1 - delay / t1) but for a constant.
-    """
-    bounds = (-np.inf if may_be_negative else 0.0, float(data.upper.min()))
-    if may_be_negative and solver is delayed_weibull:
-        solver = partial(delayed_weibull, allow_negative=True)
-    return replace(loglik, bounds={**loglik.bounds, "delay": bounds}), solver
 
 
 def _as_start(
