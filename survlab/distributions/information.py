@@ -23,7 +23,8 @@ from survlab.results import Array
 def score(dist: Distribution, data: Lifetimes | ArrayLike) -> pd.Series:
     """U = the gradient of `log_likelihood` by the parameters: analytic if there is a formula.
 
-    If not, it comes from central differences, [l(theta + eps) - l(theta - eps)] / (2 eps).
+    That is U = sum of [delta grad log h - grad H], from the `_gradients` that `sl.Weibull??` shows.
+    Without one it comes from central differences, [l(theta + eps) - l(theta - eps)] / (2 eps).
 
     >>> from survlab import Exponential
     >>> score(Exponential(1), Lifetimes([2, 3], event=[1, 0]))["rate"].item()
@@ -37,8 +38,8 @@ def score(dist: Distribution, data: Lifetimes | ArrayLike) -> pd.Series:
 def hessian(dist: Distribution, data: Lifetimes | ArrayLike) -> pd.DataFrame:
     """The second derivatives of `log_likelihood`. Minus this is the observed information, I_obs.
 
-    Without a formula they come from differences of the score or, failing that, from
-    [l(theta + eps) - 2 l(theta) + l(theta - eps)] / eps^2.
+    They come from the family's `_hessians`, or else from differences of the score or, failing that,
+    from [l(theta + eps) - 2 l(theta) + l(theta - eps)] / eps^2.
 
     >>> from survlab import Exponential
     >>> hessian(Exponential(0.5), Lifetimes([2, 3], event=[1, 0])).loc["rate", "rate"].item()

@@ -39,12 +39,14 @@ def mle(
         l(theta) = sum of [delta log h(t) - H(t)]         with right censoring
         I_obs = minus the second derivatives of l at the estimate
 
-    `log_likelihood` is l in code, with a line for each kind of censoring and for late entry. With d
-    events, entry times e, and y = max(t - delay, 0), setting its derivatives to 0 gives
+    `log_likelihood` is l in code, with a line for each kind of censoring and for late entry. For
+    right-censored data with d events, and y = max(t - delay, 0), its derivatives are 0 at
 
-        Exponential          rate = d / sum(t - e), with se = rate / sqrt(d)
+        Exponential          rate = d / sum(t), se = rate / sqrt(d); with entry at e, sum(t - e)
         Poisson              rate = mean(x), with variance rate / n
         Normal               mu = mean(x), sigma2 = mean((x - mu)^2)
+        Gamma (complete)     rate = shape / mean(x), where the shape solves
+                             log(shape) - digamma(shape) = log(mean(x)) - mean(log x)
         Weibull (y = t)      scale = (sum(y^shape) / d)^(1 / shape), where the shape solves
                              1 / shape + mean(log y) = sum(y^shape log y) / sum(y^shape)
         DelayedWeibull       the same, and
