@@ -79,15 +79,16 @@ class Weibull(LifetimeDistribution):
         return self.scale**k * special.gamma(1 + k / self.shape)
 
     def _gradients(self, t: Array) -> tuple[Array, Array]:
-        p, s, H, L = self.shape, self.scale, self._cumulative_hazard(t), _log(t / self.scale)
-        return np.array([1 / p + L, np.full(len(t), -p / s)]), H * [L, np.full(len(t), -p / s)]
+        gamma, beta, v = self.shape, self.scale, _log(t / self.scale)
+        H, by_beta = self._cumulative_hazard(t), np.full(len(t), -gamma / beta)
+        return np.array([1 / gamma + v, by_beta]), H * [v, by_beta]  # of log h, and of H
 
     def _hessians(self, t: Array) -> tuple[Array, Array]:
-        p, s, H, L = self.shape, self.scale, self._cumulative_hazard(t), _log(t / self.scale)
-        of_log_hazard = np.array([[-1 / p**2, -1 / s], [-1 / s, p / s**2]])
-        mixed = -H * (1 + p * L) / s
-        of_H = np.array([[H * L**2, mixed], [mixed, H * p * (p + 1) / s**2]])
-        return np.broadcast_to(of_log_hazard[..., None], of_H.shape), of_H
+        gamma, beta, H, v = self.shape, self.scale, self._cumulative_hazard(t), _log(t / self.scale)
+        of_log_h = np.array([[-1 / gamma**2, -1 / beta], [-1 / beta, gamma / beta**2]])
+        mixed = -H * (1 + gamma * v) / beta
+        of_H = np.array([[H * v**2, mixed], [mixed, H * gamma * (gamma + 1) / beta**2]])
+        return np.broadcast_to(of_log_h[..., None], of_H.shape), of_H
 
     @classmethod
     def _start(cls, mean: float) -> tuple[float, ...]:

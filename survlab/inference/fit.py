@@ -92,7 +92,7 @@ class Fit(Estimate):
         "wald" is estimate -/+ z se. "log" is estimate * exp(-/+ z se / estimate) for parameters
         that must be positive, and Wald for the others. "profile" holds the values at which the
         profile log-likelihood is within z^2 / 2 of its maximum; where it never falls that far,
-        the limit is the end of the parameter's range. `Estimate.confint` computes the first two.
+        the limit is the end of the parameter's range. `sl.Estimate.confint` has the first two.
         """
         check_choice("method", method, "wald", "log", "profile")
         if method == "log" and not self._positive().any():

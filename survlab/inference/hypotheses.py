@@ -64,7 +64,7 @@ def likelihood_ratio_test(restricted: Fit, full: Fit | Null) -> HypothesisTest:
     """D = 2 (l_full - l_restricted): twice the log-likelihood that the null hypothesis gives up.
 
     Where you wrote the likelihood or the hazard yourself, it is for you to know that the
-    restricted model is a special case of the full one.
+    restricted model is a special case of the full one. For a delay of 0, halve the p-value.
 
     >>> from survlab import Exponential, Weibull, mle
     >>> times = [1, 2, 3, 5, 8]

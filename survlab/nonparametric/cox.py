@@ -33,8 +33,8 @@ def cox(data: Lifetimes | ArrayLike, covariates: Any, ties: str = "efron") -> "C
     where D_j adds up w over those events.
 
     With the mean xbar_j and variance v_j of x in the risk set, weighted by w, the score is U = sum
-    of (x - xbar_j) and I_obs = sum of v_j. The result has the `baseline`, `schoenfeld_residuals`
-    and the `proportional_hazards_test`. A table with no columns gives the null model.
+    of (x - xbar_j), and V = I_obs^-1 with I_obs = sum of v_j. The result's `baseline` is H0(t) =
+    sum of d_j / W_j up to t. A table with no columns gives the null model.
 
     >>> fit = cox([1, 2, 3], {"dose": [1, 0, 1]})
     >>> fit.hazard_ratios().round(3)

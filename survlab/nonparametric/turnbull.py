@@ -42,7 +42,7 @@ def turnbull(data: Lifetimes | ArrayLike, *, start: float | None = None) -> "Tur
         fails_by_u = np.log(np.where(seen, -np.expm1(H[l] - H[u]), 1))  # log[1 - S(u) / S(l)]
         return float(rows.weights @ (reaches_l + fails_by_u))
 
-    jumps = best_jumps(e, l, u, seen, rows.weights, len(lower))  # the solver's way to its peak
+    jumps = best_jumps(e, l, u, seen, rows.weights, len(lower))  # its peak, by a faster route
 
     keep = jumps > 0
     if start is not None:

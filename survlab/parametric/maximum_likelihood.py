@@ -39,33 +39,33 @@ def mle(
         l(theta) = sum of [delta log h(t) - H(t)]         with right censoring
         I_obs = minus the second derivatives of l at the estimate
 
-    `log_likelihood` is l in code, with a line for each kind of censoring and for late entry. For
-    right-censored data with d events, and y = max(t - delay, 0), its derivatives are 0 at
+    `sl.log_likelihood` is l in code, with a line for each kind of censoring and for late entry. For
+    complete values x, or right-censored times t with d events, its peak is at
 
-        Exponential          rate = d / sum(t), se = rate / sqrt(d); with entry at e, sum(t - e)
         Poisson              rate = mean(x), with variance rate / n
         Normal               mu = mean(x), sigma2 = mean((x - mu)^2)
-        Gamma (complete)     rate = shape / mean(x), where the shape solves
+        Gamma                rate = shape / mean(x), where the shape solves
                              log(shape) - digamma(shape) = log(mean(x)) - mean(log x)
+        Exponential          rate = d / sum(t), se = rate / sqrt(d); with entry at e, sum(t - e)
         Weibull (y = t)      scale = (sum(y^shape) / d)^(1 / shape), where the shape solves
                              1 / shape + mean(log y) = sum(y^shape log y) / sum(y^shape)
-        DelayedWeibull       the same, and
+        DelayedWeibull       the same with y = t - delay and, unless the delay is 0,
                              shape / (shape - 1) = mean(1 / y) sum(y^shape) / sum(y^(shape - 1))
-        DelayedExponential   rate = d / sum(y); l rises with the delay up to the first event
+        DelayedExponential   delay = the first event, rate = d / sum(y)
 
-    where means of y are over the events. `sl.parametric.maximum_likelihood??` shows those that need
-    no search. A plain array counts as complete data, and `fixed` holds parameters at given values.
+    Sums are over y > 0, and means of y over the events. `sl.parametric.maximum_likelihood??` shows
+    the closed forms. A plain array counts as complete data; `fixed` holds parameters at values.
 
     With `information="expected"`, V = (n I)^-1, where I = -E[the second derivatives of log f];
     under censoring it is taken given each row's time at risk. The "profile" `route` uses the
-    equations above where the data allow it; "direct" always searches over all parameters.
+    equations above, but for the gamma's, where the data allow it; "direct" always searches.
 
     A search climbs to a nearby peak. `start` gives starting values for some or all of the
     parameters, in place of the family's own; it has no effect on the "profile" route's formulas.
 
-    With a delay the estimate is the highest local maximum, and there may be none. The "logit"
-    `delay_transform` searches on logit(delay / t_(1)), which keeps the delay between 0 and the
-    first event; "log" searches on log(1 - delay / t_(1)), which lets it be negative.
+    With a delay the estimate is the highest local maximum, if any, and V is NaN where it does not
+    hold. The "logit" `delay_transform` searches on logit(delay / t_(1)), which keeps the delay from
+    0 to the first event; "log" searches on log(1 - delay / t_(1)), which lets it be negative.
 
     >>> from survlab import Exponential
     >>> fit = mle(Exponential, Lifetimes([2, 3, 5, 8], event=[1, 0, 1, 1]))
@@ -101,10 +101,8 @@ def exponential(t: Array, delta: Array, total: Total) -> Solution:
     """rate = d / sum(t), with variance rate^2 / d."""
     d, exposure = total(delta), total(t)
     rate = d / exposure
-    failures = {
-        NO_EVENTS: d == 0,
-        "No time was spent at risk, so the likelihood has no finite maximum.": exposure == 0,
-    }
+    no_time = "No time was spent at risk, so the likelihood has no finite maximum."
+    failures = {NO_EVENTS: d == 0, no_time: exposure == 0}
     return Solution([rate], [[rate**2 / d]], failures, loglik=d * np.log(rate) - d)
 
 

@@ -67,7 +67,7 @@ def max_spacing(family: type[Distribution], data: Lifetimes | ArrayLike) -> Fit:
 
 
 def weighted_mle(family: type[Distribution], data: Lifetimes | ArrayLike) -> Fit:
-    """Cousineau's (2009) weighted maximum likelihood. With y = max(t - delay, 0) it solves
+    """Cousineau's (2009) weighted maximum likelihood. Over y = t - delay > 0, it solves
 
         W2 / shape + mean(log y) = sum(y^shape log y) / sum(y^shape)
         W3(shape) = mean(1 / y) sum(y^shape) / sum(y^(shape - 1))
@@ -87,6 +87,7 @@ def weighted_mle(family: type[Distribution], data: Lifetimes | ArrayLike) -> Fit
         raise TypeError(f"weighted_mle is not defined for {family.__name__}. Use mle.")
 
     def fit_of_equations(member: Any) -> float:
+        """How well a member solves them. The search itself is in a tuned solver."""
         exponential = family is DelayedExponential  # its shape is 1, and needs no equation
         shape, scale = (1, 1 / member.rate) if exponential else (member.shape, member.scale)
         rows = data[(data.time > member.delay) & (data.weights > 0)]
