@@ -63,8 +63,8 @@ class HypothesisTest(Result):
 def likelihood_ratio_test(restricted: Fit, full: Fit | Null) -> HypothesisTest:
     """D = 2 (l_full - l_restricted): twice the log-likelihood that the null hypothesis gives up.
 
-    Where you wrote the likelihood or the hazard yourself, it is for you to know that the
-    restricted model is a special case of the full one. For a delay of 0, halve the p-value.
+    If you wrote the likelihood or the hazard, it is for you to know that the models are nested.
+    To test a delay of 0 when the shape is above 2, halve the p-value (week 11).
 
     >>> from survlab import Exponential, Weibull, mle
     >>> times = [1, 2, 3, 5, 8]
