@@ -58,22 +58,22 @@ def delta_se(gradients: Array, V: Array) -> Array:
     return np.sqrt(delta_covariance(gradients[:, None, :], V).ravel())
 
 
-def delta_band(g: Callable[[Array], Array], estimate: Estimate, z: float) -> tuple[Array, ...]:
-    """Pointwise limits for a positive curve g(theta), by the delta method for its logarithm.
+def delta_band(g: Callable[[Array], Array], estimate: Estimate, z: float) -> list[Array]:
+    """A positive curve g(theta), and pointwise limits by the delta method for its logarithm.
 
-    There are none if the estimate has no standard errors.
+    There are no limits if the estimate has no standard errors.
     """
     theta, se, V = arrays_of(estimate)
-    if np.isnan(se).any() or not se.any():
-        return ()
     free, curve = se > 0, g(theta)
+    if np.isnan(se).any() or not free.any():
+        return [curve]
     scale = np.where(theta > 0, np.minimum(se, theta), se)  # so that no step passes 0
     moves = np.eye(len(theta))[free]
     J = derivatives.jacobian(
         lambda u: np.log(g(theta + u @ moves)), np.zeros(len(moves)), scale[free]
     )
     se_of_log = delta_se(J, V[np.ix_(free, free)])
-    return log_limits(curve, np.where((curve > 0) & np.isfinite(curve), se_of_log, 0), z)
+    return [curve, *log_limits(curve, np.where((curve > 0) & np.isfinite(curve), se_of_log, 0), z)]
 
 
 def _evaluate(g: derivatives.Function, theta: Array) -> tuple[Any, Array, derivatives.Function]:

@@ -61,8 +61,8 @@ def aft(family: type[Distribution], data: Lifetimes | ArrayLike, covariates: Any
         LogNormal     W is standard normal           mu = b0 + x'b
 
     One more unit of a covariate multiplies every quantile of T by exp(b). The parameters are
-    `intercept` = b0, one for each column of the DataFrame `covariates`, and `log_scale`, which is
-    log(sigma). A text column becomes indicators, named column_level. `sl.AFTFit` predicts.
+    `intercept` = b0, one for each column of the table `covariates` and, but for the exponential,
+    `log_scale` = log(sigma). A text column becomes indicators, column_level. `sl.AFTFit` predicts.
 
     >>> groups = pd.DataFrame({"arm": ["a", "a", "b", "b"]})
     >>> np.exp(aft(Exponential, [1, 3, 5, 7], groups).params).round(6).to_dict()

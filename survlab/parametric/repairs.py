@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from survlab._solvers.objective import Likelihood
 from survlab._solvers.stacks import solve_one
 from survlab._solvers.weighted import weights_at
 from survlab.data.lifetimes import Lifetimes, require_counts_from_start
@@ -82,9 +83,7 @@ def weighted_mle(family: type[Distribution], data: Lifetimes | ArrayLike) -> Fit
     >>> weighted_mle(DelayedWeibull, times).params["shape"].round(1).item()
     2.3
     """
-    data = _prepare(weighted_mle, family, data)[0]
-    if (weighted_mle, family) not in SOLVERS:
-        raise TypeError(f"weighted_mle is not defined for {family.__name__}. Use mle.")
+    data = _checked(weighted_mle, family, data)
 
     def fit_of_equations(member: Any) -> float:
         """How well a member solves them. The search itself is in a tuned solver."""
@@ -138,16 +137,23 @@ def _log_between(member: LifetimeDistribution, ends: Array) -> Array:
     return log_p
 
 
+def _checked(estimator: Callable[..., Fit], family: Any, data: Lifetimes | ArrayLike) -> Lifetimes:
+    data, name = data_to_fit(family, data), estimator.__name__
+    require_counts_from_start(data, name)
+    searchable = estimator is not weighted_mle and issubclass(family, LifetimeDistribution)
+    if not searchable and (estimator, family) not in SOLVERS:
+        raise TypeError(f"{name} is not defined for {family.__name__}. Use mle.")
+    return data
+
+
 def _prepare(
     estimator: Callable[..., Fit], family: type[Distribution], data: Lifetimes | ArrayLike
 ) -> tuple[Lifetimes, Array, Array, Callable[[Any], float]]:
     """The data, the distinct event times and their counts, and the censored times' sum of log S."""
-    data, name = data_to_fit(family, data), estimator.__name__
-    require_counts_from_start(data, name)
-    if not issubclass(family, LifetimeDistribution):
-        raise TypeError(f"{name} is not defined for {family.__name__}. Use mle.")
-    table = RiskTable(data)
+    table = RiskTable(data := _checked(estimator, family, data))
     t, d, c = table.times, table.events, table.censored
+    if np.count_nonzero(d) < 2 and (estimator, family) not in SOLVERS:  # a solver has its own rule
+        raise FitError(f"{estimator.__name__} needs at least two different event times.")
     return data, t[d > 0], d[d > 0], lambda member: -c[c > 0] @ member.cumulative_hazard(t[c > 0])
 
 
@@ -164,14 +170,12 @@ def _repair(
     For any other family, the general search climbs the objective itself.
     """
     rows, ordinary = data.counted(), likelihood_of(family, data)
-    repaired = replace(ordinary, loglik=lambda theta: objective(member_of(family, theta)))
+    names, bounds = ordinary.names, ordinary.bounds
+    repaired = Likelihood(names, lambda theta: objective(member_of(family, theta)), bounds=bounds)
     with np.errstate(all="ignore"):
         if solver := SOLVERS.get((estimator, family)):
             found = solve_one(solver, rows.time, rows.event, rows.weights, repaired)
-        elif np.count_nonzero(RiskTable(rows).events) < 2:
-            raise FitError(f"{estimator.__name__} needs at least two different event times.")
         else:
-            repaired = replace(repaired, score=None, hessian=None, supplied_score=False)
             found = search(up_to_first_event(repaired, family, rows), family, rows, {}, {})
             found = replace(found, cov=found.cov * np.nan, notes=())
     note = (

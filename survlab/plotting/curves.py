@@ -212,5 +212,6 @@ def _smooth(curve: Any, kind: str, t: Array, z: float | None) -> list[Array]:
 
     if not isinstance(curve, Fit):
         return [height(curve)]
-    family, y = type(curve.distribution), height(curve.distribution)
-    return [y] if z is None else [y, *delta_band(lambda theta: height(family(*theta)), curve, z)]
+    if z is None:
+        return [height(curve.distribution)]
+    return delta_band(lambda theta: height(type(curve.distribution)(*theta)), curve, z)
