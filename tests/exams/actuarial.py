@@ -220,7 +220,9 @@ def question_5():
     orders = [comb(n2 + 1, g) * comb(n1 - 1, g - 1) for g in range(1, G + 1)]
     pvalue = sum(orders) / comb(len(z), n1)
     assert_allclose(pvalue, np.mean([groups(c) <= G for c in combinations(range(len(z)), n1)]))
-    yield "d", [n1, n2, G, orders, comb(len(z), n1), pvalue]
+    smallest = orders[0] / comb(len(z), n1)
+    assert smallest > 0.05
+    yield "d", [n1, n2, G, orders, comb(len(z), n1), pvalue, smallest]
 
     alive = np.exp(-np.cumsum(force[:2]))
     interest = 0.04
