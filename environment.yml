@@ -25,4 +25,5 @@ dependencies:
   - pip:
       - jupyter-book>=1.0.4,<2
       - sphinx-mathjax-offline>=0.0.2
+      - sphinx-revealjs>=3.2.1,<4
       - -e .

@@ -76,6 +76,17 @@ parts:
       - file: project/project
         sections:
           - file: project/marking_guide
+  - caption: Specimen exams
+    chapters:
+      - file: exams/reliability/paper
+        sections:
+          - file: exams/reliability/mark_scheme
+      - file: exams/medical/paper
+        sections:
+          - file: exams/medical/mark_scheme
+      - file: exams/actuarial/paper
+        sections:
+          - file: exams/actuarial/mark_scheme
   - caption: Reference
     chapters:
       - file: notation

@@ -54,7 +54,7 @@ jobs:
           cache: pip
       # Set the repository variable WITHHOLD_SOLUTIONS to true to publish without them.
       - run: >
-          python run.py book --output _build/pages
+          python run.py book --pdf --output _build/pages
           ${{ vars.WITHHOLD_SOLUTIONS == 'true' && '--no-solutions' || '' }}
       - uses: actions/upload-pages-artifact@v5
         with:

@@ -16,7 +16,8 @@ from survlab.teaching.files import files_under, write_if_changed, write_whole
 
 MANIFEST = ".survlab.json"
 FORMAT = 1
-WITHHELD = {"solutions.ipynb", "marking_guide.md"}
+WITHHELD = {"solutions.ipynb", "marking_guide.md", "mark_scheme.md"}
+SLIDES = "slides.md"  # only the book can render them
 # Of the files beside the weeks, the others are pages that only the book can render.
 FRONT_PAGES = {"welcome.ipynb", "notation.md", "glossary.md", "in_r.md"}
 
@@ -106,7 +107,8 @@ def _require_usable(course: Path, folder: Path) -> None:
 
 
 def _course_files(course: Path) -> list[str]:
-    names = (path.relative_to(course).as_posix() for path in files_under(course, skip="_"))
+    paths = [path for path in files_under(course, skip="_") if path.name != SLIDES]
+    names = (path.relative_to(course).as_posix() for path in paths)
     return [name for name in names if "/" in name or name in FRONT_PAGES]
 
 

@@ -12,7 +12,7 @@ from survlab.teaching.answers import read_numbers
 from survlab.teaching.book.boxes import answer_box
 from survlab.teaching.questions import Choice, Function
 
-STATIC = Path(book.__file__).with_name("static")
+STATIC = Path(book.__file__).with_name("static") / "pages"
 WEEKS = sorted(files.course_dir().glob("week[0-9][0-9]_*"))
 MARKUP = '<img src=x onerror="window.ran = true"></form></script> $x$ &amp; "'
 

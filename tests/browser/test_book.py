@@ -1,19 +1,14 @@
-"""The whole book in Chromium, opened from disk, with every outside request refused.
+"""The whole book in Chromium, opened from disk, with every outside request refused."""
 
-Set SURVLAB_SITE to a site that is already built; otherwise these tests build one.
-"""
-
-import os
 import runpy
-from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 import pytest
+from pypdf import PdfReader
 
 from survlab.teaching.answers import read_numbers
-from survlab.teaching.book import build_book
 from survlab.teaching.files import course_dir
 from survlab.teaching.questions import Choice, Function
 
@@ -22,18 +17,6 @@ pytestmark = pytest.mark.book
 DESKTOP = {"viewport": {"width": 1280, "height": 900}}
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "color_scheme": "dark"}
 
-# Formulas that MathJax skipped or rejected, and TeX left in the prose.
-UNTYPESET = r"""() => {
-  const article = document.querySelector("main");
-  const faults = [...article.querySelectorAll(".math")]
-    .filter((math) => !math.querySelector("mjx-container")).map((math) => math.textContent);
-  for (const error of article.querySelectorAll("mjx-merror")) faults.push(error.dataset.mjxError);
-  const prose = article.cloneNode(true);
-  prose.querySelectorAll("mjx-container, pre, code, script, .cell_output")
-    .forEach((element) => element.remove());
-  const tex = /\$\S[^$\n]*\S\$|\$\$|\\[a-zA-Z(\[]+.{0,30}/g;
-  return faults.concat(prose.textContent.match(tex) ?? []);
-}"""
 # Lines of code that wrap, and displayed formulas that scroll sideways. A table of data may scroll.
 TOO_WIDE = """() => {
   document.querySelectorAll("article pre").forEach((pre) => (pre.style.whiteSpace = "pre"));
@@ -41,48 +24,14 @@ TOO_WIDE = """() => {
     .filter((element) => element.scrollWidth > element.clientWidth + 1)
     .map((element) => element.textContent.slice(0, 80));
 }"""
-# Whether the picture on show is loaded and is the frame of the sliders' position.
-SETTLED = """(figure) => {
-  const index = [...figure.querySelectorAll("input")]
-    .reduce((n, slider) => n * (Number(slider.max) + 1) + slider.valueAsNumber, 0);
-  const frame = JSON.parse(figure.dataset.frames)[index];
-  return [...figure.querySelectorAll("img")]
-    .every((image) => image.src.endsWith(frame) && image.complete && image.naturalWidth > 0);
-}"""
-
-
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    built = os.environ.get("SURVLAB_SITE")
-    return Path(built).resolve() if built else build_book(tmp_path_factory.mktemp("site"))
 
 
 @pytest.fixture(scope="module")
 def pages(site):
     found = sorted(p for p in site.rglob("*.html") if "_static" not in p.relative_to(site).parts)
+    found = [page for page in found if page.stem != "slides"]
     assert site / "index.html" in found
     return found
-
-
-@contextmanager
-def reader(browser, **device):
-    """A tab and a list of faults, which must be empty at the end. Errors add themselves."""
-    faults = []
-    with browser.new_context(offline=True, **device) as context:
-        tab = context.new_page()
-
-        def note(what):
-            faults.append(f"{'/'.join(tab.url.split('/')[-2:])}: {what}")
-
-        def refuse(route):
-            note(f"outside request to {route.request.url}")
-            route.abort()
-
-        context.route(lambda url: not url.startswith("file:"), refuse)
-        tab.on("console", lambda message: message.type == "error" and note(message.text))
-        tab.on("pageerror", note)
-        yield tab, note
-    assert not faults, "\n".join(faults)
 
 
 def visit(tab, page):
@@ -95,15 +44,15 @@ def visit(tab, page):
 def press(tab, figure, slider, key):
     """Move a slider by keyboard. Return the value shown, the figure's size and its pixels."""
     slider.press(key)
-    tab.wait_for_function(SETTLED, arg=figure.element_handle())
+    tab.wait_for_function("(figure) => settled(figure)", arg=figure.element_handle())
     size = figure.evaluate("(figure) => [figure.offsetWidth, figure.offsetHeight]")
     picture = figure.locator("img").first
     picture.evaluate("(image) => image.scrollIntoView({block: 'center', behavior: 'instant'})")
     return slider.evaluate("(s) => s.nextSibling.value"), size, picture.screenshot()
 
 
-def test_every_slider_changes_its_figure(browser, pages):
-    with reader(browser, **DESKTOP) as (tab, note):
+def test_every_slider_changes_its_figure(reader, pages):
+    with reader(**DESKTOP) as (tab, note):
         for page in pages:
             if 'class="explore"' not in page.read_text(encoding="utf-8"):
                 assert page.stem not in ("index", "lecture"), f"{page} has no demonstration"
@@ -122,14 +71,14 @@ def test_every_slider_changes_its_figure(browser, pages):
                     slider.fill(default)
 
 
-def test_every_page_is_light_typeset_and_fits_a_phone(browser, pages):
-    with reader(browser, **PHONE) as (tab, note):
+def test_every_page_is_light_typeset_and_fits_a_phone(reader, pages):
+    with reader(**PHONE) as (tab, note):
         loaded = set()
         tab.on("request", lambda request: loaded.add(request.url))
         for page in pages:
             loaded.clear()
             visit(tab, page)
-            for fault in tab.evaluate(UNTYPESET):
+            for fault in tab.locator("main").evaluate("untypeset"):
                 note(f"not typeset: {fault}")
             if tab.evaluate("document.documentElement.scrollWidth") > PHONE["viewport"]["width"]:
                 note("wider than a phone")
@@ -142,16 +91,16 @@ def test_every_page_is_light_typeset_and_fits_a_phone(browser, pages):
                 note(f"loads {size} bytes")
 
 
-def test_nothing_is_cut_off_on_a_laptop(browser, pages):
-    with reader(browser, **DESKTOP) as (tab, note):
+def test_nothing_is_cut_off_on_a_laptop(reader, pages):
+    with reader(**DESKTOP) as (tab, note):
         for page in pages:
             visit(tab, page)
             for text in tab.evaluate(TOO_WIDE):
                 note(f"too wide: {text}")
 
 
-def test_every_sheet_has_a_working_box_for_every_answer_that_can_be_typed(browser, site):
-    with reader(browser, **DESKTOP) as (tab, _):
+def test_every_sheet_has_a_working_box_for_every_answer_that_can_be_typed(reader, site):
+    with reader(**DESKTOP) as (tab, _):
         for checks in sorted(course_dir().glob("week*/checks.py")):
             tab.goto((site / checks.parent.name / "exercises.html").as_uri())
             for label, question in runpy.run_path(str(checks))["check"].questions.items():
@@ -167,25 +116,40 @@ def test_every_sheet_has_a_working_box_for_every_answer_that_can_be_typed(browse
                 assert tab.get_by_text(f"{label}: right.", exact=True).is_visible()
 
 
+def test_every_lecture_sheet_and_exam_links_its_pdfs(site):
+    course = course_dir()
+    printed = [*course.glob("week*/*.ipynb"), *course.glob("exams/*/*.md")]
+    assert len(printed) == 3 * 18 + 2 * 3
+    for source in printed:
+        pdf = site / source.relative_to(course).with_suffix(".pdf")
+        page = pdf.with_name(f"{pdf.stem.replace('solutions', 'exercises')}.html")
+        assert f'href="{pdf.name}"' in page.read_text(encoding="utf-8")
+        pages = PdfReader(pdf).pages
+        if pdf.stem == "lecture":
+            pictures = page.read_text(encoding="utf-8").count('class="picture"')
+            assert sum(len(p["/Resources"].get("/XObject", ())) for p in pages) >= pictures > 1
+        assert len(pages) > 1
+
+
 def test_the_site_is_small(site):
     assert sum(file.stat().st_size for file in site.rglob("*") if file.is_file()) <= 150e6
 
 
-def test_a_phone_can_move_a_slider_and_open_the_menu(browser, site):
-    with reader(browser, **PHONE) as (tab, _):
+def test_a_phone_can_move_a_slider_and_open_the_menu(reader, site):
+    with reader(**PHONE) as (tab, _):
         visit(tab, site / "index.html")
         figure = tab.locator("figure.explore")
         first = figure.locator("img").first.get_attribute("src")
         figure.get_by_role("slider").first.tap(position={"x": 3, "y": 15})
-        tab.wait_for_function(SETTLED, arg=figure.element_handle())
+        tab.wait_for_function("(figure) => settled(figure)", arg=figure.element_handle())
         assert figure.locator("img").first.get_attribute("src") != first
         tab.locator(".primary-toggle:visible").tap()
         tab.locator(".bd-sidebar-primary a:visible", has_text="Data sets").tap(timeout=10_000)
         tab.wait_for_url("**/datasets.html")
 
 
-def test_a_fast_drag_skips_to_its_last_position(browser, site):
-    with reader(browser, **DESKTOP) as (tab, _):
+def test_a_fast_drag_skips_to_its_last_position(reader, site):
+    with reader(**DESKTOP) as (tab, _):
         visit(tab, site / "index.html")
         figure = tab.locator("figure.explore")
         figure.evaluate("""(figure) => {
@@ -198,21 +162,21 @@ def test_a_fast_drag_skips_to_its_last_position(browser, site):
             slider.dispatchEvent(new Event("input"));
           }
         }""")
-        tab.wait_for_function(SETTLED, arg=figure.element_handle())
+        tab.wait_for_function("(figure) => settled(figure)", arg=figure.element_handle())
         assert 1 <= tab.evaluate("window.redraws") <= 2
 
 
-def test_without_scripts_the_default_frame_shows(browser, site):
-    with reader(browser, java_script_enabled=False, **DESKTOP) as (tab, _):
+def test_without_scripts_the_default_frame_shows(reader, site, page_checks):
+    with reader(java_script_enabled=False, **DESKTOP) as (tab, _):
         tab.goto((site / "index.html").as_uri())
         figure = tab.locator("figure.explore")
-        assert figure.evaluate(SETTLED)
+        assert figure.evaluate(f"(figure) => {{ {page_checks}; return settled(figure); }}")
         assert figure.locator("img").first.is_visible()
         assert figure.get_by_role("slider").first.is_disabled()
 
 
-def test_search_works_from_disk(browser, site):
-    with reader(browser, **DESKTOP) as (tab, _):
+def test_search_works_from_disk(reader, site):
+    with reader(**DESKTOP) as (tab, _):
         visit(tab, site / "index.html")
         tab.locator(".search-button__button:visible").first.click()
         tab.locator("input[name=q]:visible").press_sequentially("Loprinzi")

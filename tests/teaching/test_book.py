@@ -1,6 +1,7 @@
 """Building the book, on a course of one very small week."""
 
 import html
+import io
 import re
 import shutil
 from pathlib import Path
@@ -8,10 +9,12 @@ from pathlib import Path
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from pypdf import PdfReader
 
 from survlab.teaching.book import BookError, build, build_book, execute
-from survlab.teaching.book.contents import read_contents
+from survlab.teaching.book.contents import Page, read_contents
 from survlab.teaching.book.folding import has_solutions
+from survlab.teaching.book.printing import print_pages
 from survlab.teaching.book.site import check_links, publish
 from survlab.teaching.sheets import HOW_TO_ANSWER, derive_exercises
 
@@ -40,7 +43,8 @@ LECTURE = [
     ),
     new_code_cell(
         "import warnings\nimport survlab as sl\nopen('litter.txt', 'w').close()\n"
-        "print(open('data.csv').read())"
+        "print(open('data.csv').read())",
+        metadata={"tags": ["name:data"]},
     ),
     new_code_cell("warnings.warn('on purpose')", metadata={"tags": ["show-stderr"]}),
     new_code_cell(
@@ -49,6 +53,24 @@ LECTURE = [
         metadata={"tags": ["hide-input"]},
     ),
 ]
+SLIDES = r"""# Week 1
+
+% 1 min. Welcome them.
+
+## Sliders
+
+{{ f }}
+
+% 2 min. Move <the> slider.
+
+## Second hour
+
+{{ data }}
+
+{{ data.code }}
+
+% 4 min. Read it out.
+"""
 SOLUTIONS = [
     new_markdown_cell(f"# Week 1: exercises\n\n{HOW_TO_ANSWER}"),
     new_code_cell("import matplotlib.pyplot as plt\nfrom checks import check"),
@@ -95,6 +117,7 @@ def make_course(folder, patch):
         "index.md": "# Start\n\n## The Plan\n",
         "welcome.ipynb": [new_markdown_cell("# Welcome")],
         "week01/lecture.ipynb": LECTURE,
+        "week01/slides.md": SLIDES,
         "week01/solutions.ipynb": SOLUTIONS,
         "week01/exercises.ipynb": derive_exercises(new_notebook(cells=SOLUTIONS)).cells,
         "week01/checks.py": CHECKS,
@@ -121,8 +144,8 @@ def editions(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         course = make_course(folder, patch)
         before = contents(course)
-        full = contents(build_book(folder / "site"))
-        bare = contents(build_book(folder / "site", solutions=False))
+        full = contents(build_book(folder / "site", pdf=True))
+        bare = contents(build_book(folder / "site", solutions=False, pdf=True))
     return {"full": full, "bare": bare, "course before": before, "course after": contents(course)}
 
 
@@ -167,6 +190,67 @@ def test_a_check_becomes_a_box_above_its_solution_only_where_there_are_solutions
     assert "Type each answer" in full and "Type each answer" not in bare
     assert 'class="answer' not in bare and "data-question" not in bare
     assert "Shift+Enter" not in full + bare
+
+
+def test_slides_are_linked_and_take_their_sliders_outputs_and_code_from_the_lecture(editions):
+    lecture, deck = (editions["bare"][f"week01/{n}.html"].decode() for n in ("lecture", "slides"))
+    assert '<a href="slides.html">Slides</a>' in lecture and 'href="lecture.html"' in deck
+    assert re.search('data-frames=".*?"', lecture)[0] in deck
+    assert '<pre class="output">first edition</pre>' in deck and "litter.txt" in deck
+    assert "2 min, until minute 3. Move &lt;the&gt; slider." in deck
+    assert "4 min, until minute 4." in deck
+
+
+@pytest.mark.parametrize(
+    ("slide", "message"),
+    [
+        ("{{ gone }}", "slides.md, line 19: the lecture has no cell named 'gone'.*data, f"),
+        ("<!-- BEGIN SOLUTION -->", "slides.md holds a solution"),
+    ],
+)
+def test_a_fault_in_the_slides_fails_the_build_before_anything_runs(course, slide, message):
+    write(course / "week01/slides.md", f"{SLIDES}\n{slide}\n")
+    with pytest.raises(BookError, match=message):
+        build_book(course.parent / "site")
+    assert not (course.parent / "cache").exists()
+
+
+def printed(pdf):
+    pages = PdfReader(io.BytesIO(pdf)).pages
+    return " ".join(page.extract_text() for page in pages), sum(len(p.images) for p in pages)
+
+
+def test_each_page_links_its_pdfs_and_only_that_of_the_solutions_holds_any(editions):
+    full, bare = editions["full"], editions["bare"]
+    for name in ("lecture", "exercises"):
+        assert f'<a href="{name}.pdf">PDF</a>' in bare[f"week01/{name}.html"].decode()
+    assert b'href="solutions.pdf"' in full["week01/exercises.html"]
+
+    text, figures = printed(full["week01/lecture.pdf"])
+    assert "first edition" in text and "A title. [n: 1]" in text and figures == 1
+    assert "suptitle" not in text and "download" not in text
+    text, figures = printed(full["week01/solutions.pdf"])
+    assert all(word in text for word in ("okapicode", "okapioutput", "okapiprose")) and figures == 1
+    assert "Your code here" not in text and "Type each" not in text and "Answer" not in text
+    assert "Multiply." in printed(full["week01/exercises.pdf"])[0]
+    unsolved = [full["week01/exercises.pdf"], *(v for k, v in bare.items() if k.endswith(".pdf"))]
+    assert len(unsolved) == 3 and not any("okapi" in printed(pdf)[0] for pdf in unsolved)
+
+
+def print_one(folder, html):
+    write(folder / "week/page.html", f"<article><h1>A page</h1>{html}</article>")
+    print_pages([Page("week/page", Path("page.md"), new_notebook(), [])], folder)
+    return printed((folder / "week/page.pdf").read_bytes())[0]
+
+
+def test_text_that_is_markup_in_typst_is_printed_as_it_stands(tmp_path):
+    text = "#pagebreak() $5 *a* _b_ @c // d"
+    assert print_one(tmp_path, f"<p>{text}</p><pre>``` {text}</pre>").count(text) == 2
+
+
+def test_a_formula_that_cannot_be_printed_is_an_error(tmp_path):
+    with pytest.raises(BookError, match=r"(?s)week/page.pdf.*nosuchcommand"):
+        print_one(tmp_path, r'<span class="math">\(\nosuchcommand x\)</span>')
 
 
 def test_a_misspelt_marker_still_counts_as_a_solution():
@@ -246,7 +330,7 @@ def test_only_what_changed_runs_again(course, tmp_path, monkeypatch):
 )
 def test_a_fault_fails_the_build(course, tmp_path, cell, message):
     write(course / "week01/lecture.ipynb", [new_markdown_cell("# Week 1"), cell])
-    for name in ("solutions.ipynb", "exercises.ipynb"):
+    for name in ("solutions.ipynb", "exercises.ipynb", "slides.md"):
         (course / "week01" / name).unlink()
     with pytest.raises(BookError, match=message):
         build_book(tmp_path / "site")

@@ -1,4 +1,4 @@
-"""A check without a kernel: the HTML of an answer box, which static/boxes.js brings to life."""
+"""A check without a kernel: the HTML of an answer box, which boxes.js brings to life."""
 
 import json
 from collections.abc import Mapping

@@ -40,6 +40,18 @@ class Page:
     def is_sheet(self) -> bool:
         return Path(self.name).name == "exercises"
 
+    @property
+    def slides(self) -> Path | None:
+        """The source of a lecture's slides, if it has any."""
+        slides = self.source.with_name(folder.SLIDES)
+        return slides if self.source.stem == "lecture" and slides.is_file() else None
+
+    @property
+    def printed(self) -> list[str]:
+        """The names of its PDFs. A sheet with solutions has two; a page outside a folder, none."""
+        stems = dict.fromkeys([Path(self.name).name, self.source.stem])
+        return [f"{stem}.pdf" for stem in stems if "/" in self.name]
+
 
 def read_contents(course: Path, solutions: bool) -> tuple[dict[str, Any], list[Page]]:
     """The table of contents, cut down to the pages of this edition, and those pages."""

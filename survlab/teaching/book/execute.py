@@ -103,13 +103,29 @@ def run_main(
 ) -> subprocess.CompletedProcess[str]:
     """Call a module's `main` in a new process, which imports nothing from its working folder."""
     return subprocess.run(
-        [sys.executable, "-P", "-c", f"from {module} import main; main()", *arguments],
+        [
+            sys.executable,
+            "-P",
+            "-c",
+            f"from {module} import main; raise SystemExit(main())",
+            *arguments,
+        ],
         cwd=folder,
         env=os.environ | {"PYTHONUTF8": "1"} | variables,
         capture_output=True,
         encoding="utf-8",
         errors="replace",
     )
+
+
+def run_sphinx(module: str, arguments: Sequence[str | Path], source: Path) -> None:
+    """Run Sphinx, or Jupyter Book, on the folder `source`. Its warnings become a `BookError`."""
+    finished = run_main(module, arguments, source.parent, {"NO_COLOR": "1"})
+    if finished.returncode != 0:
+        # After Sphinx's own messages, Jupyter Book adds a traceback that only points to them.
+        report = finished.stderr.split("Traceback (most recent")[0].strip() or finished.stderr
+        report = report.replace(f"{source}{os.sep}", "") or finished.stdout
+        raise BookError(f"Sphinx found faults in the pages:\n{report}")
 
 
 def _key(page: Page, library: str) -> str:

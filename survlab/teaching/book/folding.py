@@ -16,6 +16,8 @@ from survlab.teaching.sheets import (
     derive_exercises,
 )
 
+BLANKS_TAG = "blanks"  # on the unsolved copy of a cell, which printed solutions leave out
+
 _ONLY_BLANKS = re.compile(r"(\s|# Your code here|\w+ = \.\.\.)*")
 
 
@@ -56,7 +58,8 @@ def fold_solutions(notebook: NotebookNode, *, boxes: bool) -> list[NotebookNode]
         elif CODE_SOLUTION.search(cell.source):
             given = _without_checks(next(unsolved))
             if not _ONLY_BLANKS.fullmatch(given):
-                cells.append(nbformat.v4.new_code_cell(given))  # ahead of the fold still open
+                unsolved_copy = nbformat.v4.new_code_cell(given, metadata={"tags": [BLANKS_TAG]})
+                cells.append(unsolved_copy)  # ahead of the fold still open
             solved = CODE_SOLUTION.sub(lambda block: block["body"].rstrip("\n"), cell.source)
             solution.append(_code(cell, solved))
         elif cell.source.strip():

@@ -23,11 +23,19 @@ _COLLAPSED_LABEL = re.compile(r"\A# Run this cell for .*\n+")
 
 
 def stage(
-    toc: dict[str, Any], pages: Sequence[Page], source: Path, site: Path, *, solutions: bool
+    toc: dict[str, Any],
+    pages: Sequence[Page],
+    source: Path,
+    site: Path,
+    *,
+    solutions: bool,
+    pdf: bool,
 ) -> None:
     """Write the pages, which have been run, into `source`, and their downloads into `site`."""
     shutil.copytree(
-        Path(__file__).with_name("static"), source / "_static", copy_function=shutil.copyfile
+        Path(__file__).with_name("static") / "pages",
+        source / "_static",
+        copy_function=shutil.copyfile,
     )
     (source / "_toc.yml").write_text(yaml.safe_dump(toc), encoding="utf-8")
     (source / "datasets.md").write_text(datasets_page(), encoding="utf-8")
@@ -48,7 +56,7 @@ def stage(
         prose = [cell for cell in notebook.cells if cell.cell_type == "markdown"]
         for cell in prose:
             cell.source = for_book(cell.source, retarget)
-        if prose and (links := _offer_downloads(page, site, withheld)):
+        if prose and (links := _other_forms(page, pdf) + _offer_downloads(page, site, withheld)):
             prose[0].source = _below_title(prose[0].source, links)
         nbformat.write(notebook, target)
 
@@ -74,6 +82,15 @@ def _retargeter(
 
 def _student_file(page: Page) -> Path:
     return page.source.with_name("exercises.ipynb") if page.is_sheet else page.source
+
+
+def _other_forms(page: Page, pdf: bool) -> str:
+    """Links to the page's slides and PDFs, which later steps of the build write."""
+    labels = {"slides.html": "Slides"} if page.slides else {}
+    if pdf:
+        labels |= dict(zip(page.printed, ["PDF", "PDF with solutions"], strict=False))
+    links = [f'<a href="{quote(file)}">{label}</a>' for file, label in labels.items()]
+    return f'<p class="downloads forms">{" ".join(links)}</p>' if links else ""
 
 
 def _offer_downloads(page: Page, site: Path, withheld: tuple[str, ...]) -> str:
