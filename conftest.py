@@ -8,7 +8,13 @@ import pytest
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-collect_ignore_glob = ["course/*.py", "*/_build", "tests/*.ipynb", "tests/*/fixtures"]
+collect_ignore_glob = [
+    "course/*.py",
+    "*/_build",
+    "course/_assignments",
+    "tests/*.ipynb",
+    "tests/*/fixtures",
+]
 collect_ignore = [
     f"tests/benchmarks/{name}.py" for name in ("benchmark", "growth", "sliders", "speed")
 ]

@@ -2,7 +2,9 @@
 
 python run.py [DIR] [--no-open] [--solutions]       open the course in JupyterLab
 python run.py test [pytest options]                 run every test
-python run.py book [--output DIR] [--no-solutions]  build the course as a web site
+python run.py book [--output DIR] [--no-solutions]  build the course as a web site, with slides
+python run.py book --pdf                            the same, with PDFs
+python run.py assignments DIR                       lay out the marked assignments
 python run.py tidy [PATH...]                        for authors: see docs/authoring.md
 python run.py benchmark [speed] [growth] [sliders]  measure the library beside its peers
 python run.py calibrate [PART...]                   simulate the coverage of its intervals
@@ -10,6 +12,7 @@ python run.py calibrate [PART...]                   simulate the coverage of its
 
 import hashlib
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -20,6 +23,7 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
 PACKAGES = "Lib/site-packages" if os.name == "nt" else "lib/*/site-packages"
 STAMP = ENVIRONMENT / "survlab-installed.txt"
+COMMANDS = ("start", "test", "book", "assignments", "tidy")
 SCRIPTS = {"benchmark": "benchmark.py", "calibrate": "calibration.py"}
 FORWARDER = """\
 # Written by run.py. On import, this module becomes the package in the clone.
@@ -63,13 +67,27 @@ def has_pip() -> bool:
     )
 
 
-def install(extras: str) -> None:
+def extras_for(arguments: "list[str]") -> "set[str]":
+    """The optional dependencies, of those in pyproject.toml, that a command needs."""
+    command = arguments[0]
+    needs = {
+        "test": command in ("test", "tidy"),
+        "instructor": command in ("test", "assignments") or "--pdf" in arguments,
+    }
+    return {extra for extra, needed in needs.items() if needed}
+
+
+def install(extras: "set[str]") -> None:
     """Install, unless that was done for this list of dependencies and in this place."""
     link_to_clone()  # first, since a misread .pth file can stop Python from starting
     state = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
     done = STAMP.read_text(encoding="utf-8") if STAMP.exists() else ""
-    if done.startswith(state + extras) and os.path.exists(PYTHON):
-        return
+    if done.startswith(state) and os.path.exists(PYTHON):
+        installed = set(re.findall(r"\w+", done[len(state) :]))
+        if extras <= installed:
+            return
+        extras = extras | installed
+    listed = f"[{','.join(sorted(extras))}]" if extras else ""
     if not has_pip():
         print("Making a private environment in .venv, beside run.py", flush=True)
         if subprocess.call([sys.executable, "-m", "venv", str(ENVIRONMENT)]) or not has_pip():
@@ -77,10 +95,10 @@ def install(extras: str) -> None:
     print("Installing. The first time, this needs the internet and a few minutes.", flush=True)
     STAMP.unlink(missing_ok=True)
     pip = [PYTHON, "-m", "pip", "install", "--disable-pip-version-check"]
-    if subprocess.call([*pip, "--editable", "." + extras], cwd=ROOT):
+    if subprocess.call([*pip, "--editable", "." + listed], cwd=ROOT):
         sys.exit("The installation failed; pip's reason is above. It is safe to try again.")
     link_to_clone()
-    STAMP.write_text(state + extras, encoding="utf-8")
+    STAMP.write_text(state + listed, encoding="utf-8")
 
 
 def main(arguments: "list[str]") -> int:
@@ -89,11 +107,11 @@ def main(arguments: "list[str]") -> int:
     if arguments in (["-h"], ["--help"]):
         print(__doc__)
         return 0
-    if not arguments or arguments[0] not in ("start", "test", "book", "tidy", *SCRIPTS):
+    if not arguments or arguments[0] not in (*COMMANDS, *SCRIPTS):
         arguments = ["start", *arguments]
     if locale_misreads_root():
         os.environ["PYTHONUTF8"] = "1"
-    install("[test]" if arguments[0] in ("test", "tidy") else "")
+    install(extras_for(arguments))
     signal.signal(signal.SIGINT, lambda *_: None)  # from here on, Ctrl+C is for the child
     if arguments[0] == "test":
         workers = ["-n", "logical", "--maxprocesses", "2"]

@@ -1,15 +1,17 @@
-"""The `survlab` command: start, book and tidy."""
+"""The `survlab` command: start, book, assignments and tidy."""
 
 import argparse
 import io
 import os
 import shlex
+import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from survlab.teaching import files
+from survlab.teaching.extras import missing_extra
 from survlab.teaching.folder import MANIFEST, FolderError, update_folder
 
 # With these, Markdown opens rendered and there is no news pop-up.
@@ -57,7 +59,17 @@ def _parser() -> argparse.ArgumentParser:
     book = commands.add_parser("book", help="build the course as a web site")
     book.add_argument("--output", type=Path, metavar="DIR", help="where the finished site goes")
     book.add_argument("--no-solutions", action="store_true", help="leave out every solution")
+    book.add_argument("--pdf", action="store_true", help="add PDFs of lectures, sheets and exams")
     book.set_defaults(command=_book)
+
+    assignments = commands.add_parser(
+        "assignments",
+        help="for lecturers: lay out the marked assignments as an nbgrader folder",
+        description="Lay out the marked assignments as an nbgrader course folder. Run again, it "
+        "adds what is missing. It never overwrites a file.",
+    )
+    assignments.add_argument("folder", type=Path, metavar="DIR", help="keep it from students")
+    assignments.set_defaults(command=_assignments)
 
     tidy = commands.add_parser("tidy", help="for authors: run, strip and derive notebooks")
     tidy.add_argument("paths", nargs="*", type=Path, metavar="PATH", help="default: every week")
@@ -118,10 +130,22 @@ def _book(options: argparse.Namespace) -> int:
     from survlab.teaching.book import BookError, build_book
 
     try:
-        site = build_book(options.output, solutions=not options.no_solutions)
+        site = build_book(options.output, solutions=not options.no_solutions, pdf=options.pdf)
     except BookError as error:
         return _fail(error)
     print(f"The book is ready: open {site / 'index.html'}")
+    return 0
+
+
+def _assignments(options: argparse.Namespace) -> int:
+    from survlab.teaching.assignments import lay_out
+
+    if advice := missing_extra("Marking", "nbgrader"):
+        return _fail(advice)
+    print(lay_out(options.folder.expanduser()))
+    print("Its README.md has the next steps.")
+    if Path(shutil.which("nbgrader") or "").parent != (scripts := Path(sys.executable).parent):
+        print(f"They use the commands in {scripts}: first activate that environment.")
     return 0
 
 

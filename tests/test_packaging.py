@@ -8,6 +8,7 @@ import shutil
 import site
 import subprocess
 import sys
+import sysconfig
 import tomllib
 import venv
 import zipfile
@@ -187,7 +188,9 @@ def test_run_py_mends_an_environment_that_rests_on_a_pth_file(tmp_path):
     assert run(clone / ".venv" / SCRIPTS / "python", "-c", code, cwd=tmp_path).strip() == "2"
 
 
-def test_book_works_from_an_installed_wheel_and_writes_nothing_into_it(wheel, tmp_path):
+def test_the_book_its_slides_and_pdfs_are_built_from_a_wheel_and_nothing_is_written_into_it(
+    wheel, tmp_path
+):
     installed = Installation(tmp_path, wheel)
     # The whole book is built by another test. Here one small week stands in for them all.
     course, week = installed.package / "course", "week00_example"
@@ -203,8 +206,28 @@ def test_book_works_from_an_installed_wheel_and_writes_nothing_into_it(wheel, tm
     (course / "_toc.yml").write_text(yaml.safe_dump(contents), encoding="utf-8")
 
     before = installed.state()
-    installed.run("survlab", "book", "--output", "site")
+    installed.run("survlab", "book", "--output", "site", "--pdf")
+    built = installed.home / "site" / week
+    assert 'type="range"' in (built / "slides.html").read_text(encoding="utf-8")
+    assert sorted(pdf.stem for pdf in built.glob("*.pdf")) == ["exercises", "lecture", "solutions"]
     html = {p: (installed.home / "site" / f"{p}.html").read_text(encoding="utf-8") for p in pages}
     assert 'type="range"' in html[f"{week}/lecture"]
     assert "Three deaths in 19 months" in html[f"{week}/exercises"]
+    assert installed.state() == before
+
+
+def test_an_assignment_is_set_and_marked_from_a_wheel(wheel, tmp_path):
+    installed, name = Installation(tmp_path, wheel), "a1_lifetimes"
+    before, folder = installed.state(), installed.home / "marks"
+    installed.run("survlab", "assignments", "marks")
+    nbgrader = [installed.scripts / "python", "-m", "nbgrader"]
+    borrowed = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])  # for alembic
+    run(*nbgrader, "generate_assignment", name, cwd=folder, PATH=borrowed)
+    model = shutil.copytree(folder / "source" / name, folder / "submitted/example" / name)
+    text = (model / f"{name}.ipynb").read_text(encoding="utf-8")
+    solved = text.replace(r"student = \"\"", "student = 'example'")
+    (model / f"{name}.ipynb").write_text(solved, encoding="utf-8")
+    run(*nbgrader, "autograde", name, cwd=folder)
+    marked = (folder / "autograded/example" / name / f"{name}.ipynb").read_text(encoding="utf-8")
+    assert marked.count('"Right."') == text.count("hand_in(") > 0
     assert installed.state() == before

@@ -51,10 +51,19 @@ def test_it_installs_once_and_passes_on_its_arguments(clone):
 def test_the_test_tools_are_added_when_first_needed(clone):
     assert clone.run()["pip"][-1] == "."
     calls = clone.run("test", "-k", "week03")
-    assert calls["pip"][-1] == ".[test]"
+    assert calls["pip"][-1] == ".[instructor,test]"
     assert calls["pytest"][-2:] == ["-k", "week03"]
     assert "pip" not in clone.run()
     assert "pip" not in clone.run("test")
+
+
+@pytest.mark.parametrize("command", [["book", "--pdf"], ["assignments", "marks"]])
+def test_the_instructor_extra_is_added_only_for_a_command_that_needs_it(clone, command):
+    assert clone.run("book")["pip"][-1] == "."
+    assert clone.run("tidy")["pip"][-1] == ".[test]"
+    calls = clone.run(*command)
+    assert calls["pip"][-1] == ".[instructor,test]" and calls["survlab.cli"] == command
+    assert "pip" not in clone.run(*command) and "pip" not in clone.run("tidy")
 
 
 def test_new_dependencies_or_a_moved_folder_install_again(clone):
