@@ -1,5 +1,6 @@
 """PDFs of the book's finished pages: their HTML is pruned, pandoc makes Typst, Typst makes PDF."""
 
+import re
 import subprocess
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -67,11 +68,9 @@ def for_paper(page: str, *, solutions: bool) -> str:
     for formula in article.select("span.math"):
         mode = "; mode=display" if "display" in formula["class"] else ""
         formula.name, formula.attrs = "script", {"type": f"math/tex{mode}"}
-        # Pandoc would give \; no width, and put a space after the comma of 20{,}000.
-        tex = formula.get_text().strip()[2:-2]
-        formula.string = tex.replace(r"\;", r"\ ").replace("{,}", r"\text{,}")
+        formula.string = _keep_spacing(formula.get_text().strip()[2:-2])
     for listing in article.select("pre"):
-        language = "python" if listing.find_parent(class_="highlight-ipython3") else "output"
+        language = "python" if listing.find_parent(class_=re.compile("python")) else "output"
         code = escape(listing.get_text().rstrip())
         listing.replace_with(_parse(f'<pre class="{language}">{code}</pre>'))
     for figure in article.select("figure.explore"):
@@ -90,6 +89,17 @@ def for_paper(page: str, *, solutions: bool) -> str:
     for wrapper in article.select("div, section, span, td > p, th > p"):
         wrapper.unwrap()
     return article.decode_contents()
+
+
+def _keep_spacing(tex: str) -> str:
+    r"""Pandoc would give \; no width, and put spaces into a large number or a censored time.
+
+    >>> print(_keep_spacing(r"13{,}000,\;15{+}"))
+    \text{13,000},\ \text{15+}
+    """
+    number = r"\d+(\{,\}\d{3})+(\.\d+)?|[\d.]+\{\+\}"
+    tex = re.sub(number, lambda found: rf"\text{{{re.sub('[{}]', '', found[0])}}}", tex)
+    return tex.replace(r"\;", r"\ ")
 
 
 def _state_sliders(figure: Tag) -> None:

@@ -24,9 +24,23 @@
 // Room for 88 characters.
 #show raw.where(block: true): set text(size: 8pt)
 #show raw.where(block: true): set par(justify: false)
-#show raw.where(lang: "python"): set block(fill: luma(244), inset: 7pt, width: 100%)
-#show raw.where(lang: "output"): set block(stroke: (left: 1.5pt + luma(190)), inset: (x: 7pt, y: 3pt))
-#show raw.where(block: true): it => block(breakable: it.lines.len() > 12, it)
+#show raw.where(block: true): it => block(
+  breakable: it.lines.len() > 12,
+  width: 100%,
+  ..if it.lang == "python" {
+    (fill: luma(244), inset: 7pt)
+  } else {
+    (stroke: (left: 1.5pt + luma(190)), inset: (x: 7pt, y: 3pt))
+  },
+  it,
+)
+
+// An exam's later questions each start a page, and marks stand at the right.
+#show heading.where(level: 2): it => {
+  if it.body.at("text", default: "").match(regex("^Question [2-9]$")) != none { pagebreak(weak: true) }
+  it
+}
+#show regex("\[\d+\smarks?\]"): it => box(width: 1fr) + sym.wj + box(inset: (left: 0.5em), it)
 
 #show quote: it => block(spacing: 1.1em, stroke: (left: 1.5pt + accent), inset: (x: 9pt, y: 3pt), it.body)
 
