@@ -16,7 +16,7 @@ collect_ignore_glob = [
     "tests/*/fixtures",
 ]
 collect_ignore = [
-    f"tests/benchmarks/{name}.py" for name in ("benchmark", "growth", "sliders", "speed")
+    f"tests/benchmarks/{name}.py" for name in ("benchmark", "files", "growth", "sliders", "speed")
 ]
 
 

@@ -6,7 +6,7 @@ python run.py book [--output DIR] [--no-solutions]  build the course as a web si
 python run.py book --pdf                            the same, with PDFs
 python run.py assignments DIR                       lay out the marked assignments
 python run.py tidy [PATH...]                        for authors: see docs/authoring.md
-python run.py benchmark [speed] [growth] [sliders]  measure the library beside its peers
+python run.py benchmark [PART...]                   measure the library beside its peers
 python run.py calibrate [PART...]                   simulate the coverage of its intervals
 """
 

@@ -20,6 +20,7 @@ from survlab.results import Array
 _FLAT = 1e-12  # a curvature this small, beside those along the axes, is rounding error
 _LONGEST = 2  # first try at a step on the working scale, a factor of 7; doubling can take it to 4
 _SETTLED, _STUCK = 1e-11, 1e-7  # promised gains at which to stop, and to accept a step that fails
+_AGREES = 1e-9  # a stand-in further out than this at its peak has missed something
 _FALLS = 0.02, 50  # a peak falls within 50 times as its Hessian predicts; a ridge or cliff does not
 
 
@@ -65,6 +66,12 @@ def maximize(
     array([4.909091])
     """
     fixed = fixed or {}
+    if likelihood.stand_in is not None:
+        with suppress(FitError):
+            found = maximize(likelihood.quick(), start, fixed, retry=False)
+            value = likelihood(found.values)
+            if abs(value - found.loglik) <= _AGREES * max(abs(found.loglik), 1):
+                return replace(found, loglik=value)
     free = likelihood.free(fixed)
     values = likelihood.with_values(start, fixed)
     cov = np.zeros((len(values), len(values)))

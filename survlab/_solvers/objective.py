@@ -23,7 +23,8 @@ class Likelihood:
     None is found numerically. `bounds` gives the open range of each parameter that has one.
     `neutral` gives the values at which parameters drop out and leave a smaller model, such as a
     coefficient of 0; it is None if they are unknown. `concave` promises that there is no more
-    than one hill, so that a failed search need not be tried again from elsewhere.
+    than one hill, so that a failed search need not be tried again from elsewhere. `stand_in` is a
+    quicker way to `loglik`, for a search to use; the search checks it where it ends.
     """
 
     names: tuple[str, ...]
@@ -34,6 +35,7 @@ class Likelihood:
     neutral: Mapping[str, float] | None = None
     concave: bool = False
     supplied_score: bool = False  # written by the user, so a suspect if the search fails
+    stand_in: Callable[[Array], Any] | None = None
 
     def __call__(self, x: Array) -> float:
         """The log-likelihood, or -inf where the model is not defined."""
@@ -43,6 +45,10 @@ class Likelihood:
         except (ValueError, ArithmeticError):
             return -np.inf
         return value if np.isfinite(value) else -np.inf
+
+    def quick(self) -> "Likelihood":
+        """The same with its stand-in, if it has one, in the place of `loglik`."""
+        return replace(self, loglik=self.stand_in or self.loglik, stand_in=None)
 
     def try_once(self, x: Array) -> None:
         """Let a fault in a user's formulas show, before a search takes it for a bad step."""
@@ -80,6 +86,7 @@ class Likelihood:
             self,
             names=tuple(name for name in self.names if name not in fixed),
             loglik=restrict(self.loglik, ()),
+            stand_in=restrict(self.stand_in, ()),
             score=restrict(self.score, free),
             hessian=restrict(self.hessian, np.ix_(free, free)),
         )

@@ -13,15 +13,15 @@ from numpy.polynomial import legendre
 
 from survlab.results import Array
 
-_DEGREE = 10  # of the polynomial through the nodes of a panel, which lie in [-1, 1]
-_NODES = np.concatenate([[-1], legendre.Legendre.basis(_DEGREE).deriv().roots(), [1]])
-_COEFFICIENTS = np.linalg.inv(legendre.legvander(_NODES, _DEGREE))  # of that polynomial
+DEGREE = 10  # of the polynomial through the nodes of a panel, which lie in [-1, 1]
+_NODES = np.concatenate([[-1], legendre.Legendre.basis(DEGREE).deriv().roots(), [1]])
+_COEFFICIENTS = np.linalg.inv(legendre.legvander(_NODES, DEGREE))  # of that polynomial
 # From the values on a panel: their mean, and the two highest Legendre terms, which show the error.
 _RULE = _COEFFICIENTS[[0, -2, -1]].T
 # The end nodes sit just inside the panel, so that a jump at a breakpoint is seen from one side.
-_POSITIONS = np.clip((1 + _NODES) / 2, 1e-10, 1 - 1e-10)
+POSITIONS = np.clip((1 + _NODES) / 2, 1e-10, 1 - 1e-10)
 # How far, in log time, the panels before the first time begin. They widen as they matter less.
-_TOWARDS_ZERO = np.array([40, 34, 28, 23, 19, 15, 12, 10, 8, 6.5, 5, 4, 3, 2.2, 1.5, 1, 0.5])
+TOWARDS_ZERO = np.array([40, 34, 28, 23, 19, 15, 12, 10, 8, 6.5, 5, 4, 3, 2.2, 1.5, 1, 0.5])
 
 
 def integrate(f: Callable[[Array], Array], t: Array, breakpoints: Sequence[float] = ()) -> Array:
@@ -38,21 +38,21 @@ def integrate(f: Callable[[Array], Array], t: Array, breakpoints: Sequence[float
     breaks = np.log([point for point in breakpoints if 0 < point < t[positive].max()])
     first, last = min(log_t.min(), breaks.min(initial=np.inf)), log_t.max()
     cuts = np.unique(  # no panel among the data is wider than 0.25
-        np.concatenate([first - _TOWARDS_ZERO, np.arange(first, last, 0.25), breaks, log_t])
+        np.concatenate([first - TOWARDS_ZERO, np.arange(first, last, 0.25), breaks, log_t])
     )
 
     def integrand(u: Array) -> Array:
         time = np.exp(u)
         return f(time.ravel()).reshape(u.shape) * time
 
-    pieces = np.concatenate([[_from_zero(integrand, cuts[0])], _over_panels(integrand, cuts)])
+    tail = power_tail(*integrand(np.array([cuts[0] - 1, cuts[0]])))
+    pieces = np.concatenate([[tail], _over_panels(integrand, cuts)])
     result[positive] = np.cumsum(pieces)[np.searchsorted(cuts, log_t)]
     return result
 
 
-def _from_zero(integrand: Callable[[Array], Array], end: float) -> float:
-    """The part left of all panels, taking f to be a power of t there."""
-    before, at_end = integrand(np.array([end - 1, end]))
+def power_tail(before: float, at_end: float) -> float:
+    """The part left of all panels, from the integrand 1 before its end and there, as a power of t."""
     if before == 0:
         return 0.0
     return at_end / np.log(at_end / before) if at_end > before * (1 + 1e-9) else np.inf
@@ -64,10 +64,10 @@ def _over_panels(integrand: Callable[[Array], Array], cuts: Array) -> Array:
     panel, total = np.arange(len(left)), np.zeros(len(left))  # the panel that each piece is from
     tolerance = None
     for halvings_left in range(45, -1, -1):  # 2^-45 of a panel is the last digit of a time
-        terms = integrand(left[:, None] + width[:, None] * _POSITIONS) @ _RULE * width[:, None]
+        terms = integrand(left[:, None] + width[:, None] * POSITIONS) @ _RULE * width[:, None]
         if tolerance is None:
             so_far = np.cumsum(terms[:, 0])  # errors are judged against the first time after them
-            tolerance = 1e-9 * np.maximum(so_far, so_far[len(_TOWARDS_ZERO) - 1])
+            tolerance = 1e-9 * np.maximum(so_far, so_far[len(TOWARDS_ZERO) - 1])
         rough = np.abs(terms[:, 1]) + np.abs(terms[:, 2]) > tolerance[panel]
         if not halvings_left or rough.sum() > 4 * len(total):  # noise, which halving cannot cure
             rough[:] = False

@@ -42,7 +42,8 @@ class Design(Immutable):
         table = _as_table(covariates)
         as_column(table.index.to_numpy(), "covariates", len(data))
         counted = data.weights > 0
-        levels = {name: _levels(table[name], table[name][counted]) for name in table}
+        used = table if counted.all() else table[counted]
+        levels = {name: _levels(table[name], used[name]) for name in table}
         names = [
             label
             for name, found in levels.items()
@@ -59,9 +60,10 @@ class Design(Immutable):
                 raise DataError(f"Two parameters would be called {name!r}. Rename the column.")
         self._set(names=tuple(names), levels=levels)
 
-        matrix = np.zeros((len(data), len(names)))
-        matrix[counted] = self.encode(table[counted])
-        for name, column in zip(names, matrix[counted].T, strict=True):
+        # A column at a time in memory, which is how the sums below read it.
+        matrix, encoded = np.zeros((len(data), len(names)), order="F"), self.encode(used)
+        for j, name in enumerate(names):
+            matrix[counted, j] = column = encoded[:, j].copy()
             if np.ptp(column) <= 1e-14 * np.abs(column).max():
                 raise _constant(name)
         center = data.weights @ matrix / data.n

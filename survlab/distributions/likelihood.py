@@ -1,6 +1,7 @@
 """The log-likelihood of censored data, for every family, and what a search needs to know of it."""
 
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from survlab._solvers.objective import POSITIVE, Likelihood
+from survlab._solvers.totals import Totals
 from survlab.data.columns import refuse_rows
 from survlab.data.lifetimes import Lifetimes, as_lifetimes, require_complete
 from survlab.distributions.base import Distribution, member_of, require_member
 from survlab.distributions.elementary import Normal, Poisson
 from survlab.distributions.lifetime import LifetimeDistribution
 from survlab.results import Array
+
+_MANY_ROWS = 200
 
 
 def log_likelihood(dist: Distribution, data: Lifetimes | ArrayLike) -> float:
@@ -89,7 +93,30 @@ def likelihood_of(family: type[Distribution], data: Lifetimes) -> Likelihood:
         bounds={name: POSITIVE for name in names if name not in family.real},
         neutral=family.neutral,
         supplied_score="score" in supplied,
+        stand_in=_from_totals(family, data),
     )
+
+
+def _from_totals(family: type[Distribution], data: Lifetimes) -> Callable[[Array], float] | None:
+    """A quicker l for many rows, where H would otherwise be integrated up to each of them."""
+    supplied = supplied_by_user(family)
+    if not supplied or "cumulative_hazard" in supplied or len(data) < _MANY_ROWS:
+        return None
+    if data.has_intervals or data.upper.min() == 0 or not data.lower.any():
+        return None  # l is then not a plain sum of values of log h and H, at positive times
+
+    @cache
+    def totals() -> Totals:
+        t, w = np.concatenate([data.lower, data.entry]), data.weights
+        d, c = np.concatenate([w * data.event, 0 * w]), np.concatenate([w, -w])
+        return Totals(t[t > 0], d[t > 0], c[t > 0], family.breakpoints)  # type: ignore[attr-defined]
+
+    def loglik(theta: Array) -> float:
+        member = member_of(family, theta)
+        value = totals().loglik(member._log_hazard)
+        return log_likelihood(member, data) if value is None else value
+
+    return loglik
 
 
 def supplied_by_user(family: type[Distribution]) -> dict[str, Callable[..., Any]]:

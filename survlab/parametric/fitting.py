@@ -92,10 +92,12 @@ def search(
     guesses = starting_values(family, typical_lifetime(data), last)
     starts = [objective.with_values(guess, {**given, **fixed}) for guess in guesses]
     if supplied := supplied_by_user(family):
-        objective.try_once(starts[0])
+        objective.quick().try_once(starts[0])
     try:
         return peak_with_zeros(objective, starts, fixed, family.nonnegative)
     except NoMaximum as failure:
+        if objective.stand_in:
+            objective.try_once(starts[0])
         advice = "If you expect a peak elsewhere, pass values near it as start=."
         if "hessian" in supplied:
             advice += (

@@ -18,6 +18,7 @@ from survlab.distributions.likelihood import likelihood_of, supplied_by_user
 from survlab.errors import check_choice
 from survlab.inference.fit import Fit
 from survlab.parametric.fitting import SOLVERS, as_fit, data_to_fit, search, up_to_first_event
+from survlab.parametric.log_time import peak_in_log_time
 from survlab.results import Array
 
 NO_SPREAD = "All the values are equal, so there is no spread to estimate and no finite maximum."
@@ -58,7 +59,8 @@ def mle(
 
     With `information="expected"`, V = (n I)^-1, where I = -E[the second derivatives of log f];
     under censoring it is taken given each row's time at risk. The "profile" `route` uses the
-    equations above, but for the gamma's, where the data allow it; "direct" always searches.
+    equations above, but for the gamma's, where the data allow it, and fits the other families of
+    `sl.aft` as regressions with no covariates; "direct" always searches on l as it stands.
 
     A search climbs to a nearby peak. `start` gives starting values for some or all of the
     parameters, in place of the family's own; it has no effect on the "profile" route's formulas.
@@ -85,11 +87,15 @@ def mle(
         solver = partial(delayed_weibull, allow_negative=True)
     given, sources = _as_start(family, loglik, start, held), _sources(family, loglik)
 
-    # Either way finds the theta at the peak of l, and V = I_obs^-1 there.
+    # Each way finds the theta at the peak of l, and V = I_obs^-1 there.
     with np.errstate(all="ignore"):
         if solver and route == "profile" and not (held or rows.has_intervals or rows.has_entry):
             found = solve_one(solver, rows.time, rows.event, rows.weights, loglik)
             sources = dict.fromkeys(sources, "analytic")
+        elif (
+            route == "profile" and not (held or given) and (peak := peak_in_log_time(family, rows))
+        ):
+            found, sources = peak, dict.fromkeys(sources, "analytic")
         else:
             found = search(loglik, family, rows, held, given)
         if information == "expected":

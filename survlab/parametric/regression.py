@@ -2,20 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import log_expit, log_ndtr
 
 from survlab._solvers.derivatives import jacobian
-from survlab._solvers.location_scale import likelihood_of_terms
 from survlab._solvers.newton import Maximum, maximize
+from survlab._solvers.objective import Likelihood
 from survlab.data.covariates import Design, refuse_status_as_column
 from survlab.data.lifetimes import Lifetimes
 from survlab.data.numbers import as_floats
-from survlab.distributions import Exponential, LogLogistic, LogNormal, Weibull
+from survlab.distributions import Exponential
 from survlab.distributions.base import Distribution, member_of
 from survlab.distributions.lifetime import LifetimeDistribution
 from survlab.errors import DataError, FitError
@@ -23,27 +22,8 @@ from survlab.inference.delta import delta_covariance, delta_se
 from survlab.inference.estimate import log_limits, normal_quantile
 from survlab.inference.fit import Fit
 from survlab.parametric.fitting import data_to_fit, typical_lifetime
+from survlab.parametric.log_time import MODELS, log_times, tuned_likelihood
 from survlab.results import Array
-
-
-class _W(NamedTuple):
-    """The log hazard and cumulative hazard of W, and the parameters of T = exp(mu + sigma W)."""
-
-    log_h: Callable[[Array], Array]
-    H: Callable[[Array], Array]
-    parameters: Callable[[Any, Any], tuple[Any, ...]]
-
-
-_MODELS: dict[type[Distribution], _W] = {
-    Exponential: _W(lambda z: z, np.exp, lambda mu, sigma: (np.exp(-mu),)),
-    Weibull: _W(lambda z: z, np.exp, lambda mu, sigma: (1 / sigma, np.exp(mu))),
-    LogLogistic: _W(log_expit, lambda z: -log_expit(-z), lambda mu, sigma: (1 / sigma, np.exp(mu))),
-    LogNormal: _W(
-        lambda z: -(z**2 + np.log(2 * np.pi)) / 2 - log_ndtr(-z),
-        lambda z: -log_ndtr(-z),
-        lambda mu, sigma: (mu, sigma),
-    ),
-}
 
 
 def aft(family: type[Distribution], data: Lifetimes | ArrayLike, covariates: Any) -> "AFTFit":
@@ -70,16 +50,14 @@ def aft(family: type[Distribution], data: Lifetimes | ArrayLike, covariates: Any
     """
     refuse_status_as_column(data, covariates)
     data = data_to_fit(family, data)
-    if family not in _MODELS:
-        choices = ", ".join(known.__name__ for known in _MODELS)
+    if family not in MODELS:
+        choices = ", ".join(known.__name__ for known in MODELS)
         raise TypeError(f"aft is for the families {choices}; got {family.__name__}.")
-    design, W = Design(data, covariates, reserved=("intercept", "log_scale")), _MODELS[family]
+    design, W = Design(data, covariates, reserved=("intercept", "log_scale")), MODELS[family]
     names = ("intercept", *design.names, *([] if family is Exponential else ["log_scale"]))
     rows, counted = data.counted(), data.weights > 0
     delta, interval, late = rows.event, np.isfinite(rows.upper) & ~rows.event, rows.entry > 0
-    with np.errstate(divide="ignore"):
-        log_t, log_u, log_e = np.log(rows.lower), np.log(rows.upper), np.log(rows.entry)
-    log_t[delta & (rows.lower == 0)] = -700  # only the exponential allows it; log t then cancels
+    log_t, log_u, log_e = log_times(rows)
 
     def terms(mu: Array, sigma: float) -> Array:
         """Each row's term of l, where mu = b0 + x'b."""
@@ -91,11 +69,21 @@ def aft(family: type[Distribution], data: Lifetimes | ArrayLike, covariates: Any
         term[late] += W.H((log_e[late] - mu[late]) / sigma)  # divided by S(e)
         return rows.weights * term
 
+    def likelihood(x: Array) -> Likelihood:
+        """l in theta = (b0, b, log sigma). The solver searches, and `terms` confirms its peak."""
+        x, b = x if counted.all() else x[counted], slice(1, 1 + x.shape[1])
+        tuned = tuned_likelihood(family, rows, x, names)
+        return replace(
+            tuned,
+            loglik=lambda theta: terms(
+                theta[0] + x @ theta[b], np.exp(theta[b.stop :].sum())
+            ).sum(),
+            stand_in=tuned.loglik,
+            neutral=dict.fromkeys(names[1:], 0.0),
+        )
+
     # The search is on standardised columns, which are well conditioned in any units.
-    standard, own = (
-        likelihood_of_terms(terms, x[counted], names, concave=not rows.has_entry)
-        for x in (design.standardized, design.matrix)
-    )
+    standard, own = likelihood(design.standardized), likelihood(design.matrix)
     start = np.append(np.log(typical_lifetime(rows)), np.zeros(len(names) - 1))
     standardized = maximize(standard, start)
     found = _in_own_units(standardized, design)
@@ -112,7 +100,7 @@ def _in_own_units(found: Maximum, design: Design) -> Maximum:
 
 def _baseline(family: Any, log_scale: float) -> LifetimeDistribution:
     """The distribution of T / exp(mu), which is the same for every row."""
-    return member_of(family, _MODELS[family].parameters(0.0, np.exp(log_scale)))
+    return member_of(family, MODELS[family].parameters(0.0, np.exp(log_scale)))
 
 
 class AFTFit(Fit):
@@ -136,7 +124,7 @@ class AFTFit(Fit):
         location = self._location(self._design.encode(covariates))
         if len(location) != 1:
             raise DataError(f"distribution_at takes one row of covariates; got {len(location)}.")
-        return self.family(*_MODELS[self.family].parameters(location[0], np.exp(self._log_scale)))
+        return self.family(*MODELS[self.family].parameters(location[0], np.exp(self._log_scale)))
 
     def predict_mean(self, covariates: Any, level: float = 0.95) -> pd.DataFrame:
         """The mean lifetime: exp(location) times the mean of the baseline."""

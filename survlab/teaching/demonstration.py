@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import io
 import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -16,6 +17,8 @@ from survlab.plotting.style import style
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from PIL.Image import Image
+
+    from survlab.teaching.layouts import Layouts
 
 Value = float | str
 
@@ -41,6 +44,7 @@ class Demonstration:
             raise ValueError(f"Give {self.name} a docstring: it is the caption of the figure.")
         if not sliders:
             raise ValueError("Name at least one slider, as in @sl.explore(n=[10, 100, 1000]).")
+        self._layouts: Layouts | None = None
         self.titles: dict[str, str] = {}
         self.sliders: dict[str, tuple[Value, ...]] = {}
         for name, given in sliders.items():
@@ -81,25 +85,28 @@ class Demonstration:
     def picture(self, /, **values: Value) -> Image:
         """The figure at one position as pixels. An error says which position it was."""
         try:
-            return render(self.draw(**values))
+            return self.render(self.draw(**values))
         except Exception as error:
             position = ", ".join(f"{k}={v!r}" for k, v in (self.defaults | values).items())
             error.add_note(f"This happened in {self.name} with the sliders at {position}.")
             raise
 
+    def render(self, figure: Figure) -> Image:
+        """The pixels of a figure from `draw`. Its axes hold still for as long as its labels do."""
+        from survlab.teaching.layouts import Layouts
+
+        self._layouts = self._layouts or Layouts()
+        return self._layouts.render(figure)
+
     def __repr__(self) -> str:
         return f"<Demonstration {self.name}, with sliders {', '.join(self.sliders)}>"
 
 
-def render(figure: Figure) -> Image:
-    """The pixels of a figure made by `Demonstration.draw`, never cropped to its content."""
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from PIL import Image
-
-    canvas = FigureCanvasAgg(figure)
-    with style():  # ticks and their labels are made only now
-        canvas.draw()
-    return Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+def as_webp(picture: Image) -> bytes:
+    """A picture's file, without loss. A slower method saves 40% of it, and takes as long as drawing."""
+    buffer = io.BytesIO()
+    picture.save(buffer, "webp", lossless=True, method=0, quality=60)
+    return buffer.getvalue()
 
 
 def on_screen(pixels: int) -> int:

@@ -1,7 +1,6 @@
 """A demonstration without a kernel: a picture for every position, and the HTML that shows them."""
 
 import hashlib
-import io
 import itertools
 import json
 import warnings
@@ -12,7 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from PIL.Image import Image
 
-from survlab.teaching.demonstration import DOTS_PER_INCH, Demonstration, on_screen
+from survlab.teaching.demonstration import DOTS_PER_INCH, Demonstration, as_webp, on_screen
 
 # Where a page looks for its frames, relative to itself.
 FRAMES_FOLDER = "frames"
@@ -50,12 +49,11 @@ def write_frames(demonstration: Demonstration, folder: Path) -> str:
 
 
 def save_picture(picture: Image, folder: Path) -> str:
-    """Save a picture without loss, and return the address by which a page finds it."""
-    buffer = io.BytesIO()
-    picture.save(buffer, "webp", lossless=True, method=1, quality=25)
+    """Save a picture, and return the address by which a page finds it."""
+    content = as_webp(picture)
     # Named by content, so that a browser never shows a picture of an earlier edition.
-    name = hashlib.sha256(buffer.getvalue()).hexdigest()[:16] + ".webp"
-    (folder / name).write_bytes(buffer.getvalue())
+    name = hashlib.sha256(content).hexdigest()[:16] + ".webp"
+    (folder / name).write_bytes(content)
     return f"{FRAMES_FOLDER}/{name}"
 
 

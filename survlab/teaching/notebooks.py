@@ -1,5 +1,6 @@
 """Running a notebook, and the tidy form in which the course keeps one."""
 
+import os
 import re
 from copy import deepcopy
 from hashlib import sha256
@@ -42,8 +43,16 @@ def write(notebook: NotebookNode, path: Path) -> bool:
     return write_if_changed(path, (nbformat.writes(notebook) + "\n").encode("utf-8"))
 
 
-def execute(notebook: NotebookNode, folder: Path, join_streams: bool = False) -> NotebookNode:
-    """A copy of the notebook, run from top to bottom in `folder` by this Python."""
+def execute(
+    notebook: NotebookNode,
+    folder: Path,
+    join_streams: bool = False,
+    variables: dict[str, str] | None = None,
+) -> NotebookNode:
+    """A copy of the notebook, run from top to bottom in `folder` by this Python.
+
+    `variables` are added to the environment of its kernel.
+    """
     client = NotebookClient(
         deepcopy(notebook),
         kernel_name="python3",
@@ -56,7 +65,8 @@ def execute(notebook: NotebookNode, folder: Path, join_streams: bool = False) ->
     if manager.has_trait("transport_encryption"):
         manager.set_trait("transport_encryption", "auto")
     try:
-        return client.execute(cwd=str(folder), cleanup_kc=True)
+        environment = os.environ | (variables or {})
+        return client.execute(cwd=str(folder), env=environment, cleanup_kc=True)
     except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
         without_color = re.sub(r"\x1b\[[\d;]*m", "", str(error))
         raise SheetError(without_color) from None

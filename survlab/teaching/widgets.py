@@ -3,11 +3,16 @@
 import html
 import io
 import traceback
+from functools import lru_cache
 
 import ipywidgets
-from PIL.Image import Image
+from IPython import get_ipython
+from IPython.utils.capture import CapturedIO, capture_output
+from PIL import Image
 
-from survlab.teaching.demonstration import Demonstration, on_screen
+from survlab.teaching.demonstration import Demonstration, Value, as_webp, on_screen
+
+PICTURES_KEPT = 50  # for each demonstration, at about 60 kB each
 
 # A readout of fixed width, or the track would change its length under the pointer.
 _STYLE = (
@@ -27,15 +32,19 @@ class SliderPanel:
     def __init__(self, demonstration: Demonstration) -> None:
         self._demonstration = demonstration
         # Drawn before any widget exists, so that an error here is the cell's own error.
-        picture = demonstration.picture()
-        width = on_screen(picture.width)
+        self._seen = lru_cache(PICTURES_KEPT)(self._draw)
+        picture, printed = self._seen(_cells_run(), **demonstration.defaults)
+        printed.show()
+        size = Image.open(io.BytesIO(picture)).size
+        width = on_screen(size[0])
         self.sliders = {name: self._slider(name, width) for name in demonstration.sliders}
         # One image whose bytes are replaced: clearing and refilling an Output would flicker.
         # It has no tooltip, since an Image with one fails to render in ipywidgets 8.1.
         self.image = ipywidgets.Image(
-            value=_png(picture),
-            width=picture.width,
-            height=picture.height,
+            value=picture,
+            format="webp",
+            width=size[0],
+            height=size[1],
             layout={"width": f"{width}px", "max_width": "100%", "height": "auto"},
         )
         caption = ipywidgets.HTML(
@@ -65,7 +74,8 @@ class SliderPanel:
         self.messages.clear_output()
         with self.messages:  # what the function prints appears under the figure
             try:
-                self.image.value = _png(self._demonstration.picture(**position))
+                self.image.value, printed = self._seen(_cells_run(), **position)
+                printed.show()
             except Exception as error:
                 failure = error
                 print(self._traceback(error))
@@ -73,6 +83,18 @@ class SliderPanel:
         self.image.layout.display = "none" if failure else None
         if failure:
             raise failure  # outside the Output, which would swallow it
+
+    def _draw(self, cells_run: int | None, /, **position: Value) -> tuple[bytes, CapturedIO]:
+        """A position's picture, and whatever the function printed meanwhile.
+
+        `cells_run` only makes an earlier picture stale: any cell may have changed the experiment.
+        """
+        try:
+            with capture_output() as printed:
+                return as_webp(self._demonstration.picture(**position)), printed
+        except Exception:
+            printed.show()
+            raise
 
     def _traceback(self, error: Exception) -> str:
         """The traceback from the student's own function down, without our frames above it."""
@@ -83,7 +105,5 @@ class SliderPanel:
         return "".join(traceback.format_exception(type(error), error, start or error.__traceback__))
 
 
-def _png(picture: Image) -> bytes:
-    buffer = io.BytesIO()
-    picture.save(buffer, "png", compress_level=1)
-    return buffer.getvalue()
+def _cells_run() -> int | None:
+    return getattr(get_ipython(), "execution_count", None)

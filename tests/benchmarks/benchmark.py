@@ -1,4 +1,4 @@
-"""survlab beside its peers, in one process: `python run.py benchmark [speed] [growth] [sliders]`.
+"""survlab beside its peers, in one process: `python run.py benchmark [PART...]`.
 
 It prints the tables of docs/benchmarks.md, and stops if a peer's answer differs from ours.
 """
@@ -8,11 +8,17 @@ import os
 import platform
 from importlib.metadata import version
 
+import files
 import growth
 import sliders
 import speed
 
-PARTS = {"speed": speed.report, "growth": growth.report, "sliders": sliders.report}
+PARTS = {
+    "speed": speed.report,
+    "files": files.report,
+    "growth": growth.report,
+    "sliders": sliders.report,
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -1,4 +1,4 @@
-"""What one slider move costs, as a multiple of the time to render its figure."""
+"""What a slider move costs, beside a plain redraw by matplotlib and beside its rendering."""
 
 import io
 import warnings
@@ -8,10 +8,13 @@ from time import perf_counter
 import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
+from PIL import Image
 from timing import duration, header, row, verdict
 
-from survlab.teaching.demonstration import Demonstration, render
+from survlab.plotting.style import style
+from survlab.teaching.demonstration import Demonstration
 from survlab.teaching.files import course_dir
+from survlab.teaching.widgets import SliderPanel
 
 
 def demonstrations(path):
@@ -30,21 +33,65 @@ def demonstrations(path):
     return [value for value in scope.values() if isinstance(value, Demonstration)]
 
 
-def move(demonstration, position):
-    start = perf_counter()
+def plain_move(demonstration, position):
+    """A move by matplotlib alone, which solves the layout each time; and its rendering."""
     figure = demonstration.draw(**position)
-    drawn = perf_counter()
-    render(figure)
-    end = perf_counter()
-    return end - start, (end - start) / (end - drawn)
+    start = perf_counter()
+    with style():
+        figure.canvas.draw()
+    picture = Image.fromarray(np.asarray(figure.canvas.buffer_rgba())).convert("RGB")
+    rendering = perf_counter() - start
+    picture.save(io.BytesIO(), "png", compress_level=1)
+    return rendering
+
+
+def visit(panel, position):
+    """Move the sliders there as one step."""
+    for name, slider in panel.sliders.items():
+        slider.unobserve(panel._redraw, "value")
+        slider.value = position[name]
+        slider.observe(panel._redraw, "value")
+    panel._redraw(None)
+
+
+def once(work, *arguments):
+    start = perf_counter()
+    result = work(*arguments)
+    return result, perf_counter() - start
+
+
+def measure(demonstration):
+    """For each position but the first: our two visits, the plain move, and its rendering."""
+    panel, seconds = SliderPanel(demonstration), []
+    for position in demonstration.positions():
+        if position != demonstration.defaults:
+            first, again = (once(visit, panel, position)[1] for _ in range(2))
+            rendering, plain = once(plain_move, demonstration, position)
+            seconds.append((first, again, plain, rendering))
+    return np.transpose(seconds)
 
 
 def report():
-    header("Demonstration", "Positions", "Median move", "Median ratio", "Worst ratio", "Target")
+    columns = (
+        "First visit",
+        "Of a plain move",
+        "Second, of the first",
+        "Median ratio",
+        "Worst ratio",
+    )
+    header("Demonstration", *columns, "Targets")
+    shares = []
     for path in sorted(course_dir().glob("week*/lecture.ipynb")):
         for demonstration in demonstrations(path):
-            moves = [move(demonstration, position) for position in demonstration.positions()]
-            (seconds, median), worst = np.median(moves, axis=0), np.max(moves, axis=0)[1]
-            label = f"Week {int(path.parent.name[4:6])}, `{demonstration.name}`"
-            ratios = f"{median:.1f}", f"{worst:.1f}"
-            row(label, len(moves), duration(seconds), *ratios, verdict(median <= 2 and worst <= 6))
+            with redirect_stdout(io.StringIO()):
+                first, again, plain, rendering = measure(demonstration)
+            share, return_share = np.median(first / plain), np.median(again / first)
+            median, worst = np.median(first / rendering), np.max(first / rendering)
+            shares.append(share)
+            row(
+                f"Week {int(path.parent.name[4:6])}, `{demonstration.name}`",
+                duration(np.median(first)),
+                *(f"{share:.2f}", f"{return_share:.3f}", f"{median:.1f}", f"{worst:.1f}"),
+                verdict(share <= 0.75 and return_share <= 0.1 and median <= 2 and worst <= 6),
+            )
+    print(f"\nThe median demonstration takes {np.median(shares):.2f} of a plain move.")

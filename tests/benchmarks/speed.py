@@ -68,11 +68,11 @@ def one_fit(n, family=sl.Weibull):
     return lambda: weibull_survlab(*data, family), peers
 
 
-def hazard_only():
+def hazard_only(n):
     def hazard(t, shape, scale):
         return shape / scale * (t / scale) ** (shape - 1)
 
-    return one_fit(200, sl.from_hazard(hazard, {"shape": 1.0, "scale": 1.0}))
+    return one_fit(n, sl.from_hazard(hazard, {"shape": 1.0, "scale": 1.0}))
 
 
 def kaplan_meier():
@@ -90,11 +90,44 @@ def kaplan_meier():
     return ours, {"scipy": scipy}
 
 
-def cox():
+def lognormal():
+    data = sl.simulate(sl.LogNormal(2, 0.7), 100_000, censoring=0.3, seed=1)
+    time, event = np.array(data.time), np.array(data.event)
+
+    def ours():
+        fit = sl.mle(sl.LogNormal, sl.Lifetimes(time, event))
+        return [*fit.params, *fit.se]
+
+    def with_lifelines():
+        fit = lifelines.LogNormalFitter().fit(time, event)
+        return [fit.mu_, fit.sigma_, *np.sqrt(np.diag(fit.variance_matrix_))]
+
+    return ours, {"lifelines": with_lifelines}
+
+
+def regression_sample():
     time, event = sample(100_000)
     x = pd.DataFrame(np.random.default_rng(1).normal(size=(len(time), 5)), columns=list("abcde"))
     time = time * np.exp(x @ [0.3, -0.2, 0.1, 0.2, -0.4]).to_numpy()
-    table = x.assign(time=time, event=event.astype(int))
+    return time, event, x, x.assign(time=time, event=event.astype(int))
+
+
+def aft():
+    time, event, x, table = regression_sample()
+
+    def ours():
+        fit = sl.aft(sl.Weibull, sl.Lifetimes(time, event), x)
+        return [*fit.params[list(x)], *fit.se[list(x)]]
+
+    def with_lifelines():
+        fit = lifelines.WeibullAFTFitter().fit(table, "time", "event")
+        return [*fit.params_["lambda_"][list(x)], *fit.standard_errors_["lambda_"][list(x)]]
+
+    return ours, {"lifelines": with_lifelines}
+
+
+def cox():
+    time, event, x, table = regression_sample()
 
     def ours():
         fit = sl.cox(sl.Lifetimes(time, event), x)
@@ -123,7 +156,10 @@ TASKS = [
     ("One Weibull fit, n = 200", lambda: one_fit(200), 100),
     ("One Weibull fit, n = 1,000,000", lambda: one_fit(1_000_000), 25),
     ("Kaplan-Meier with limits, n = 1,000,000", kaplan_meier, 2),
-    ("Weibull from its hazard alone, n = 200", hazard_only, 1),
+    ("Weibull from its hazard alone, n = 200", lambda: hazard_only(200), 1),
+    ("Weibull from its hazard alone, n = 20,000", lambda: hazard_only(20_000), 3),
+    ("One lognormal fit, n = 100,000", lognormal, 20),
+    ("Weibull `aft`, five covariates, n = 100,000", aft, 8),
     ("Cox, five covariates, n = 100,000", cox, 10),
 ]
 

@@ -10,9 +10,12 @@ import warnings
 import nbformat
 import numpy as np
 import pytest
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from PIL import Image
 
+from survlab.teaching import widgets
 from survlab.teaching.frames import inked_columns, picture_html, write_frames
+from survlab.teaching.layouts import Layouts
 from survlab.teaching.sliders import explore
 from survlab.teaching.widgets import SliderPanel
 
@@ -238,3 +241,56 @@ def test_nbval_fails_on_an_error_in_the_first_draw_or_in_a_callback(tmp_path):
         ("FAILED", "browser", "1"),
     }
     assert run.stdout.count("division by zero") >= 3
+
+
+def test_a_position_is_drawn_once_until_a_cell_runs_or_many_others_are_seen(monkeypatch, capsys):
+    drawn = []
+
+    @explore(n=range(4))
+    def counted(figure, n=0):
+        """Nothing."""
+        drawn.append(n)
+        print("at", n)
+
+    monkeypatch.setattr(widgets, "PICTURES_KEPT", 3)
+    slider = SliderPanel(counted).sliders["n"]
+    for slider.value in (1, 0, 1):
+        pass
+    assert drawn == [0, 1]
+    assert re.findall(r"at (\d)", capsys.readouterr().out) == list("0101")
+    for slider.value in (2, 3, 0):
+        pass
+    assert drawn == [0, 1, 2, 3, 0]
+    monkeypatch.setattr(widgets, "_cells_run", lambda: 7)
+    slider.value = 3
+    assert drawn == [0, 1, 2, 3, 0, 3]
+
+
+def solved_afresh(demonstration, **position):
+    return Layouts().render(demonstration.draw(**position)).tobytes()
+
+
+def test_a_layout_is_solved_again_only_for_other_labels(monkeypatch):
+    @explore(top=[1, 100_000], slope=[1, 2])
+    def scaled(figure, top=1, slope=1):
+        """A line under a heading."""
+        figure.suptitle("A heading")
+        ax = figure.subplots()
+        ax.plot([0, 1], [0, top / slope])
+        ax.set(ylim=(0, top), title=f"Slope {slope}")
+
+    expected = [solved_afresh(scaled, **position) for position in scaled.positions()]
+    solved, execute = [], ConstrainedLayoutEngine.execute
+    monkeypatch.setattr(ConstrainedLayoutEngine, "execute", lambda *a: solved.append(execute(*a)))
+    assert [scaled.picture(**position).tobytes() for position in scaled.positions()] == expected
+    assert len(solved) == 2
+
+
+def test_text_that_would_leave_a_held_layout_gets_a_new_one():
+    @explore(x=[0.1, 0.95])
+    def annotated(figure, x=0.1):
+        """A long remark."""
+        figure.subplots().text(x, 0.5, "WWWWWWWWWWWW", backgroundcolor="grey")
+
+    annotated.picture()
+    assert annotated.picture(x=0.95).tobytes() == solved_afresh(annotated, x=0.95)

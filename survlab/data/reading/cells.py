@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from datetime import datetime
-from itertools import takewhile
+from functools import lru_cache
+from itertools import dropwhile
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -16,6 +17,7 @@ from survlab.data.columns import refuse_rows
 Cell: TypeAlias = str | float | datetime
 Rows: TypeAlias = dict[int, list[Cell]]  # by line of the file
 SAMPLE = 300  # rows from which the separator and the header are found
+FIRST_YEAR, LAST_YEAR = 1701, 2199  # a year such as 9999 stands for "none"
 
 MISSING = {"", "na", "<na>", "n/a", "nan", "null"}
 MISSING |= {"#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?"}
@@ -49,6 +51,12 @@ _DATES = [
     )
 ]
 
+# What begins with a letter is a word, unless it may be an infinity, a date or a missing value.
+_OPENINGS = [name[:3] for name in f"inf {_MONTHS} mon tue wed thu fri sat sun".split()]
+_OPENINGS += [f"{re.escape(blank)}$" for blank in sorted(NO_VALUE) if blank[:1].isalpha()]
+_SURELY_A_WORD = re.compile(rf"(?!{'|'.join(_OPENINGS)})[a-z][ -~]*", re.ASCII | re.IGNORECASE)
+_BETWEEN = "\x01"  # joins cells that are treated as one text
+
 
 class Flawed(str):
     """Stands in for a cell of a workbook that has no value of its own, and says why."""
@@ -76,11 +84,16 @@ def refuse_cells(column: pd.Series, bad: Any, problem: str, advice: str) -> None
     refuse_rows(np.asarray(bad), problem, advice, column.index, column.to_numpy())
 
 
-def top_lines(starts: Mapping[int, Cell], header: int | None) -> list[int]:
+def top_lines(starts: Iterable[tuple[int, Cell]], header: int | None) -> list[int]:
     """The lines in which to look for the header, given how each starts. Comments do not count."""
-    lines = [line for line in starts if line >= (header or 0)]
-    comments = sum(1 for _ in takewhile(is_comment, map(starts.__getitem__, lines)))
-    return lines[: comments + SAMPLE]
+    lines: list[int] = []
+    counted = 0
+    for line, start in dropwhile(lambda pair: pair[0] < (header or 0), starts):
+        counted += bool(counted) or not is_comment(start)
+        if counted > SAMPLE:
+            break
+        lines.append(line)
+    return lines
 
 
 def at(row: list[Cell], j: int) -> Cell:
@@ -91,6 +104,20 @@ def at(row: list[Cell], j: int) -> Cell:
 def tidy(text: str) -> str:
     """Text without padding, and with accents stored in one way."""
     return unicodedata.normalize("NFC", text.strip(_PADDING))
+
+
+def tidy_all(cells: list[str]) -> list[str]:
+    """As `tidy` for each, after one look at them all to see whether any needs it."""
+    text = _BETWEEN + _BETWEEN.join(cells) + _BETWEEN
+    pads = [pad for pad in _PADDING if pad in text]
+    padded = any(_BETWEEN + pad in text or pad + _BETWEEN in text for pad in pads)
+    return list(map(tidy, cells)) if padded or not unicodedata.is_normalized("NFC", text) else cells
+
+
+def keys(names: list[str]) -> list[str]:
+    """As `key` for each of some tidy names."""
+    found = key(_BETWEEN.join(names)).split(_BETWEEN)
+    return found if len(found) == len(names) else list(map(key, names))
 
 
 def key(name: object) -> str:
@@ -120,7 +147,7 @@ def as_number(cell: Cell, decimal: str) -> float | None:
     """
     if not isinstance(cell, str):
         return None if isinstance(cell, datetime) else cell
-    match = _NUMBER[decimal].fullmatch(cell.translate(_PLAIN).lower())
+    match = _NUMBER[decimal].fullmatch((cell if cell.isascii() else cell.translate(_PLAIN)).lower())
     if not match:
         return None
     return float(match[0].replace(match["group"] or " ", "").replace(decimal, "."))
@@ -132,8 +159,8 @@ def as_date(cell: Cell, dayfirst: bool) -> datetime | None:
     >>> as_date("03/04/2021", True).month, as_date("03/04/2021", False).month
     (4, 3)
     """
-    if isinstance(cell, datetime):  # a year such as 9999 stands for "none"
-        return cell if 1700 < cell.year < 2200 else None
+    if isinstance(cell, datetime):
+        return cell if FIRST_YEAR <= cell.year <= LAST_YEAR else None
     text = " ".join(as_text(cell).lower().split())  # a number may be a date too: 20210403
     text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? ", "", text)
     match = next(filter(None, (pattern.fullmatch(text) for pattern in _DATES)), None)
@@ -157,10 +184,11 @@ def as_date(cell: Cell, dayfirst: bool) -> datetime | None:
 
 def without_plus(cell: Cell) -> Cell:
     """A time without the + that marks it as censored."""
-    marked = isinstance(cell, str) and re.search(r"\d[.,]? *\+$", cell)
+    marked = isinstance(cell, str) and "+" in cell and re.search(r"\d[.,]? *\+$", cell)
     return str(cell)[:-1].rstrip() if marked else cell
 
 
+@lru_cache(4096, typed=True)  # the first rows are looked at many times
 def is_value(cell: Cell) -> bool:
     """Whether a cell holds a number, a censored time or a date, under any convention."""
     return (
@@ -173,6 +201,12 @@ def is_value(cell: Cell) -> bool:
 def is_word(cell: Cell) -> bool:
     """Whether a cell holds a name or a label."""
     return not is_blank(cell) and not is_value(cell)
+
+
+def are_words(texts: list[str]) -> list[bool]:
+    """As `is_word` for each, but quicker where most plainly are."""
+    sure = map(_SURELY_A_WORD.fullmatch, texts)
+    return [bool(match) or is_word(text) for match, text in zip(sure, texts, strict=True)]
 
 
 def is_comment(start: Cell) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import takewhile
 from typing import NoReturn
 
+import numpy as np
 import pandas as pd
 
 from survlab.data.reading.cells import (
@@ -19,6 +20,7 @@ from survlab.data.reading.cells import (
     key,
     top_lines,
 )
+from survlab.data.reading.grid import Grid
 from survlab.errors import DataError
 
 _TWO_LINES = "If the names take up two lines, write them in one"
@@ -46,22 +48,22 @@ class _Shape:
 
 
 def find_table(
-    rows: Rows, sep: str | None, wanted: Sequence[str], header: int | None, skip: Collection[int]
+    grid: Grid, sep: str | None, wanted: Sequence[str], header: int | None, skip: Collection[int]
 ) -> tuple[list[Cell], pd.DataFrame]:
     """The header, and the cells below it by line. Only empty rows and `skip` are left out."""
-    rows = {line: row for line, row in rows.items() if line not in skip}
-    if not rows:
+    grid = grid[~np.isin(grid.lines, list(skip))]
+    if not len(grid):
         raise DataError("The file is empty.")
-    if header is None and all(re.match(r"#(#|\s+\D|$)", str(row[0])) for row in rows.values()):
+    starts = grid.column(0)
+    if header is None and all(re.match(r"#(#|\s+\D|$)", str(start)) for start in starts):
         raise DataError("The file has only comments: every line starts with #.")
-    if header is not None and header not in rows:
+    if header is not None and header not in grid.lines.tolist():
         raise DataError(f"header={header!r} is not a line with text in it. Lines count from 1.")
-    top = {n: rows[n] for n in top_lines({n: row[0] for n, row in rows.items()}, header)}
+    top = grid[np.isin(grid.lines, top_lines(zip(grid.lines, starts, strict=True), header))].rows()
     shape = _Shape(top)
     start, numeric = header or _find_header(top, shape, wanted), shape.numeric
-    names = list(map(as_text, rows[start]))
-    body = {line: row for line, row in rows.items() if line > start}
-    if not body:
+    names, body = list(map(as_text, top[start])), grid[grid.lines > start]
+    if not len(body):
         raise DataError(f"There are no rows of data below the column names at line {start}.")
     if len(names) == 1 and re.search(r"\w[,;]\w", names[0]):  # or "5,1" would be read as 5.1
         raise DataError(
@@ -70,18 +72,20 @@ def find_table(
         )
     if sep:
         _refuse_ragged_rows(body, names, numeric, sep)
-    _refuse_other_rows(body, rows[start], numeric)
+    _refuse_other_rows(body, top[start], numeric)
 
-    width = max(len(names), *map(len, body.values()))
-    padded = [row + [""] * (width - len(row)) for row in body.values()]
-    table = pd.DataFrame(padded, pd.Index(list(body), name="line"), dtype=object)
+    width = max(len(names), body.widths.max())
+    columns = {j: body.column(j) for j in range(width)}
     names += [""] * (width - len(names))
-    keep = [j for j, name in enumerate(names) if name or (table[j] != "").any()]
+    keep = [j for j, name in enumerate(names) if name or (columns[j] != "").any()]
     names = [" ".join(names[j].split()) or f"column {j + 1}" for j in keep]
     # Names go into lower case, unless that is all that tells two of them apart.
     lower = [name.lower() for name in names]
     names = [low if lower.count(low) == 1 else name for name, low in zip(names, lower, strict=True)]
-    return rows[start], table[keep].set_axis(names, axis="columns")
+    lines = pd.Index(body.lines, name="line")
+    table = pd.DataFrame({j: columns[j] for j in keep}, lines, dtype=object, copy=False)
+    table.columns = pd.Index(names)
+    return top[start], table
 
 
 def refuse_codes_as_decimals(table: pd.DataFrame) -> None:
@@ -192,11 +196,11 @@ def _like_data(row: list[Cell], labels: set[tuple[int, str]]) -> bool:
     return odd or bool(_labels(row) & labels)
 
 
-def _refuse_ragged_rows(body: Rows, names: list[str], numeric: list[int], sep: str) -> None:
+def _refuse_ragged_rows(body: Grid, names: list[str], numeric: list[int], sep: str) -> None:
     """A separator too many or too few moves values into the wrong columns."""
     width = max(j + 1 for j, name in enumerate(names) if name)
     needed = min(width, max(numeric, default=-1) + 1)
-    for line, row in body.items():
+    for line, row in body[(body.widths > width) | (body.widths < needed)].rows().items():
         spilled = any(row[len(names) :]) or (sep == "," and any(map(is_value, row[width:])))
         if spilled or len(row) < needed:
             _refuse(
@@ -208,27 +212,25 @@ def _refuse_ragged_rows(body: Rows, names: list[str], numeric: list[int], sep: s
             )
 
 
-def _refuse_other_rows(body: Rows, header: list[Cell], numeric: list[int]) -> None:
+def _refuse_other_rows(body: Grid, header: list[Cell], numeric: list[int]) -> None:
     """Units, totals and notes are not data; but only the user may decide to leave a row out."""
-    lines = list(body)
-    for line, row in body.items():
+    for line, row in body[body.column(0) == header[0]].rows().items():
         if row == header:
             _refuse(line, row, "repeats the column names", "Keep one table in a file")
-    for line in lines[:1] + lines[-1:]:  # units come first, and notes last
-        cells = [at(body[line], j) for j in numeric]
-        written = [cell for cell in body[line] if cell != ""]
+    for line, row in body[[0, -1]].rows().items():  # units come first, and notes last
+        cells = [at(row, j) for j in numeric]
+        written = [cell for cell in row if cell != ""]
         units = set(written) == {"-"}
         note = len(written) == 1 and " " in str(written[0])
         if cells and not any(map(is_value, cells)) and (units or note or any(map(is_word, cells))):
             advice = "Correct it"
-            if line == lines[0]:
-                advice = flaws(header, body[line]) + f"{_TWO_LINES}; otherwise correct it"
-            _refuse(line, body[line], "has text where the other rows have numbers", advice)
-    for line in lines[-5:]:  # a label that other rows have too, such as "total", is data
-        j, label = next((j, cell) for j, cell in enumerate(body[line]) if cell != "")
-        summary = _SUMMARY.fullmatch(str(label).lower())
-        if summary and sum(at(row, j) == label for row in body.values()) == 1:
-            _refuse(line, body[line], "looks like a summary of other rows", "Relabel it if not")
+            if line == body.lines[0]:
+                advice = flaws(header, row) + f"{_TWO_LINES}; otherwise correct it"
+            _refuse(line, row, "has text where the other rows have numbers", advice)
+    for line, row in body[-5:].rows().items():  # a label that other rows have too is data
+        j, label = next((j, cell) for j, cell in enumerate(row) if cell != "")
+        if _SUMMARY.fullmatch(str(label).lower()) and np.sum(body.column(j) == label) == 1:
+            _refuse(line, row, "looks like a summary of other rows", "Relabel it if not")
 
 
 def _refuse(line: int, row: list[Cell], problem: str, advice: str) -> NoReturn:

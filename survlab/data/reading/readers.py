@@ -10,7 +10,7 @@ import pandas as pd
 
 from survlab.data.columns import refuse_rows
 from survlab.data.lifetimes import Lifetimes
-from survlab.data.reading.cells import Unsaved, flaws, is_word, key, without_plus
+from survlab.data.reading.cells import Unsaved, are_words, flaws, keys, without_plus
 from survlab.data.reading.events import code, read_events, refuse_unused_status
 from survlab.data.reading.table import Table
 from survlab.data.status import CODES
@@ -165,12 +165,15 @@ def _refuse_total(times: pd.Series) -> None:
 def _doubt_about_text(column: pd.Series) -> str | None:
     """What may be a slip in a column of text. Only the user can tell: AA and Aa are two groups."""
     labels = column.drop_duplicates()
-    words = labels[[is_word(label) for label in labels]]
+    words = labels[np.array(are_words(labels.tolist()), dtype=bool)]
     if 0 < len(words) < len(labels) / 2:
         return f"{column.name!r} stays text, because of {words.iloc[0]!r} at line {words.index[0]}."
     seen: dict[str, str] = {}
-    for line, label in words.items():
-        first = seen.setdefault(key(label).rstrip("."), label)
+    spellings = [found.rstrip(".") for found in keys(words.tolist())]
+    if len(set(spellings)) == len(spellings):
+        return None
+    for (line, label), spelling in zip(words.items(), spellings, strict=True):
+        first = seen.setdefault(spelling, label)
         if first != label and code(label) not in CODES:
             return (
                 f"In {column.name!r}, {label!r} at line {line} is kept apart from {first!r}. If "

@@ -3,10 +3,13 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from itertools import islice, takewhile
 
-from survlab.data.reading.cells import SAMPLE, Cell, Rows, is_comment, is_value, tidy
+import numpy as np
+
+from survlab.data.reading.cells import SAMPLE, is_comment, is_value, tidy, tidy_all
+from survlab.data.reading.grid import Grid
 from survlab.data.reading.spaces import split_at_spaces
 from survlab.errors import DataError
 
@@ -15,7 +18,7 @@ _SEPARATORS = "\t;|,"  # a tie goes to the earlier: "1,5;2,5" has decimal commas
 
 def split_text(
     text: str, wanted: Sequence[str], sep: str | None, header: int | None, skip: Collection[int]
-) -> tuple[Rows, str]:
+) -> tuple[Grid, str]:
     """The rows that hold anything, and their separator; for one column, that is a comma."""
     lines = io.StringIO(text, newline=None).readlines()
     if lines and (declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.IGNORECASE)):
@@ -30,16 +33,36 @@ def split_text(
     if sep == " " or not (sep or _splits(sample, found)):
         written = {n: s.rstrip("\n") for n, s in enumerate(lines, 1) if tidy(s) and n not in skip}
         if rows := split_at_spaces(written, wanted, header, certain=sep == " "):
-            return {n: row for n, row in rows.items() if any(row)}, " "
-    return dict(_split(lines, found or ";")), found or ","
+            return Grid.of_rows({n: row for n, row in rows.items() if any(row)}), " "
+    return _split(lines, found or ";"), found or ","
 
 
 def _holds_value(pieces: list[str]) -> bool:
     return any(is_value(tidy(piece)) for piece in pieces)
 
 
-def _split(lines: list[str], sep: str) -> Iterator[tuple[int, list[Cell]]]:
+def _split(lines: list[str], sep: str) -> Grid:
+    """The tidy cells of every row that has any."""
+    text = "".join(lines)
+    if '"' in text or not 0 < max(map(len, lines), default=0) < csv.field_size_limit():
+        first_lines, widths, cells = _split_quoted(lines, sep)
+    else:  # a row is a line, and every separator counts
+        first_lines = list(range(1, len(lines) + 1))
+        widths = [line.count(sep) + 1 for line in lines]
+        cells = text.removesuffix("\n").replace("\n", sep).split(sep)
+    grid = Grid.of_cells(first_lines, widths, tidy_all(cells))
+    empty = np.flatnonzero(grid.column(0) == "")
+    for j in range(1, grid.widths[empty].max(initial=0)):
+        empty = empty[grid[empty].column(j) == ""]
+    return grid[np.delete(np.arange(len(grid)), empty)]
+
+
+def _split_quoted(lines: list[str], sep: str) -> tuple[list[int], list[int], list[str]]:
+    """The line on which each row starts, its number of cells, and all the cells in turn."""
     reader = csv.reader(lines, delimiter=sep, skipinitialspace=True)
+    first_lines: list[int] = []
+    widths: list[int] = []
+    cells: list[str] = []
     done = 0
     advice = "Is a quotation mark there left open?"
     try:
@@ -49,12 +72,13 @@ def _split(lines: list[str], sep: str) -> Iterator[tuple[int, list[Cell]]]:
                 spanned = (s.replace('"', "").split(sep) for s in lines[done : reader.line_num])
                 if sum(len(pieces) >= len(row) and _holds_value(pieces) for pieces in spanned) > 1:
                     raise DataError(f"A cell at line {done + 1} runs on over other rows. {advice}")
-            cells: list[Cell] = list(map(tidy, row))
-            if any(cells):
-                yield done + 1, cells
+            first_lines.append(done + 1)
+            widths.append(len(row))
+            cells += row
             done = reader.line_num
     except csv.Error:
         raise DataError(f"A cell at line {done + 1} is far too long. {advice}") from None
+    return first_lines, widths, cells
 
 
 def _sample(lines: list[str], comments: int) -> list[str]:

@@ -37,7 +37,7 @@ def split_at_spaces(
     lines: dict[int, str], wanted: Sequence[str], header: int | None, certain: bool
 ) -> Rows | None:
     """The cells of each line; None for a file of one column, unless spaces are `certain`."""
-    top = {line: lines[line] for line in top_lines(lines, header)}
+    top = {line: lines[line] for line in top_lines(lines.items(), header)}
     starts = [header] if header in top else _possible_headers(top, wanted)
     nearest = max(starts, default=0)
     data = [text for line, text in top.items() if line > nearest]

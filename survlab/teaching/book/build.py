@@ -4,10 +4,11 @@ import tempfile
 from pathlib import Path
 
 from survlab.teaching.book.contents import BookError, read_contents
-from survlab.teaching.book.execute import cache_folder, execute, run_sphinx
+from survlab.teaching.book.execute import cache_folder, execute
 from survlab.teaching.book.folding import has_solutions
 from survlab.teaching.book.site import check_destination, check_links, publish, trim
 from survlab.teaching.book.slides import build_slides, check_slides
+from survlab.teaching.book.sphinx_run import run_sphinx
 from survlab.teaching.book.staging import stage
 from survlab.teaching.extras import missing_extra
 from survlab.teaching.files import LIBRARY, book_config, checkout, course_dir

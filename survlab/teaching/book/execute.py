@@ -3,9 +3,7 @@
 import hashlib
 import json
 import os
-import re
 import shutil
-import subprocess
 import sys
 import tempfile
 import time
@@ -18,19 +16,13 @@ import nbformat
 import platformdirs
 
 from survlab.teaching.book.contents import BookError, Page
-from survlab.teaching.book.kernel import OUTPUTS_FILE
+from survlab.teaching.book.kernel import OUTPUTS_FILE, run_notebook
 from survlab.teaching.files import LIBRARY, copy_files, files_under
 from survlab.teaching.frames import FRAMES_FOLDER
+from survlab.teaching.notebooks import SheetError
 
 WORKERS = 2
 RUNS_KEPT = 3  # for each notebook
-
-_KERNEL_ENVIRONMENT = {
-    "MPLBACKEND": "module://matplotlib_inline.backend_inline",
-    "OMP_NUM_THREADS": "1",
-    "OPENBLAS_NUM_THREADS": "1",
-    "PYTHONWARNINGS": "",
-}
 
 
 def cache_folder() -> Path:
@@ -56,7 +48,7 @@ def execute(pages: Sequence[Page], pictures: Path) -> None:
         for count, job in enumerate(as_completed(jobs), start=1):
             try:
                 outcome = f"{job.result():.0f} s"
-            except BookError as error:
+            except SheetError as error:
                 outcome = "FAILED"
                 failures.append(f"{jobs[job].source} failed.\n{error}")
             print(f"  [{count}/{len(jobs)}] {jobs[job].name}: {outcome}", flush=True)
@@ -83,49 +75,11 @@ def _run(page: Page, run: Path) -> float:
         folder = scratch / "folder"
         folder.mkdir()
         copy_files(page.companions, page.source.parent, folder)
-        nbformat.write(page.notebook, scratch / "notebook.ipynb")
-        finished = run_main(
-            "survlab.teaching.book.kernel",
-            [scratch / "notebook.ipynb", scratch / "result"],
-            folder,
-            _KERNEL_ENVIRONMENT | {"IPYTHONDIR": str(scratch / "ipython")},
-        )
-        if finished.returncode != 0:
-            raise BookError(re.sub(r"(?m)^\[IPKernelApp\] WARNING.*", "", finished.stderr).strip())
+        run_notebook(page.notebook, folder, scratch / "result")
         if not (run / OUTPUTS_FILE).is_file():  # another build may have got there first
             shutil.rmtree(run, ignore_errors=True)
             (scratch / "result").rename(run)  # in one step, so half a run is never reused
     return time.monotonic() - start
-
-
-def run_main(
-    module: str, arguments: Sequence[str | Path], folder: Path, variables: dict[str, str]
-) -> subprocess.CompletedProcess[str]:
-    """Call a module's `main` in a new process, which imports nothing from its working folder."""
-    return subprocess.run(
-        [
-            sys.executable,
-            "-P",
-            "-c",
-            f"from {module} import main; raise SystemExit(main())",
-            *arguments,
-        ],
-        cwd=folder,
-        env=os.environ | {"PYTHONUTF8": "1"} | variables,
-        capture_output=True,
-        encoding="utf-8",
-        errors="replace",
-    )
-
-
-def run_sphinx(module: str, arguments: Sequence[str | Path], source: Path) -> None:
-    """Run Sphinx, or Jupyter Book, on the folder `source`. Its warnings become a `BookError`."""
-    finished = run_main(module, arguments, source.parent, {"NO_COLOR": "1"})
-    if finished.returncode != 0:
-        # After Sphinx's own messages, Jupyter Book adds a traceback that only points to them.
-        report = finished.stderr.split("Traceback (most recent")[0].strip() or finished.stderr
-        report = report.replace(f"{source}{os.sep}", "") or finished.stdout
-        raise BookError(f"Sphinx found faults in the pages:\n{report}")
 
 
 def _key(page: Page, library: str) -> str:

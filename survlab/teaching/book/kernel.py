@@ -1,15 +1,9 @@
-"""Run one notebook for the book. `main` takes NOTEBOOK and RESULT from the command line.
-
-The folder RESULT receives the outputs of the code cells, and the pictures that they show.
-Each notebook has a process of its own, so that several can run at once.
-"""
+"""Run one notebook for the book, and keep the outputs and pictures that its page shows."""
 
 import base64
 import io
 import json
-import os
 import re
-import sys
 from pathlib import Path
 
 import nbformat
@@ -18,12 +12,19 @@ from PIL import Image
 
 from survlab.teaching.demonstration import DOTS_PER_INCH
 from survlab.teaching.frames import FRAMES_FOLDER, inked_columns, picture_html, save_picture
-from survlab.teaching.notebooks import SheetError, execute, read
+from survlab.teaching.notebooks import SheetError, execute
 from survlab.teaching.sliders import FRAMES_VARIABLE
 
 OUTPUTS_FILE = "outputs.json"
 WARNING_TAG = "show-stderr"
 
+_ENVIRONMENT = {
+    "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+    "OMP_NUM_THREADS": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+    "PYTHONUTF8": "1",
+    "PYTHONWARNINGS": "",
+}
 _SETUP = f"""
 %config InlineBackend.print_figure_kwargs = dict(bbox_inches='tight', dpi={DOTS_PER_INCH})
 import survlab.teaching.frames as _frames
@@ -34,19 +35,15 @@ _WARNING = re.compile(r"^(?:.*:\d+: )?(\w*Warning: .*\n?)(?:  .*\n?)?", re.MULTI
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
-def main() -> None:
-    """Run the notebook in the current folder. A fault in it is the message of the exit."""
-    notebook, result = map(Path, sys.argv[1:])
+def run_notebook(notebook: NotebookNode, folder: Path, result: Path) -> None:
+    """Run it in `folder`, and write the folder `result`. A fault in it raises `SheetError`."""
     pictures = result / FRAMES_FOLDER
     pictures.mkdir(parents=True)
-    os.environ[FRAMES_VARIABLE] = str(pictures)
-    cells = [cell for cell in read(notebook).cells if cell.cell_type == "code"]
+    variables = {FRAMES_VARIABLE: str(pictures), "IPYTHONDIR": str(result.with_name("ipython"))}
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     with_setup = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(_SETUP), *cells])
-    try:
-        executed = execute(with_setup, Path.cwd(), join_streams=True)
-        outputs = [_published_outputs(cell, pictures) for cell in executed.cells[1:]]
-    except SheetError as failure:
-        sys.exit(str(failure))
+    executed = execute(with_setup, folder, join_streams=True, variables=_ENVIRONMENT | variables)
+    outputs = [_published_outputs(cell, pictures) for cell in executed.cells[1:]]
     (result / OUTPUTS_FILE).write_text(json.dumps(outputs), encoding="utf-8")
 
 

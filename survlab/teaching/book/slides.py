@@ -8,8 +8,8 @@ from pathlib import Path
 from nbformat import NotebookNode
 
 from survlab.teaching.book.contents import BookError, Page
-from survlab.teaching.book.execute import run_sphinx
 from survlab.teaching.book.prose import for_book
+from survlab.teaching.book.sphinx_run import run_sphinx
 from survlab.teaching.files import copy_files, files_under
 from survlab.teaching.sheets import MARKER
 

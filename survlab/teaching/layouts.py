@@ -1,0 +1,99 @@
+"""Render a demonstration's figures, solving a layout only when its labels have changed."""
+
+import re
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.legend import Legend
+from PIL import Image
+
+from survlab.plotting.style import style
+
+Places = tuple[list[Any], list[Any]]  # of a figure's axes, and of its headings
+
+
+class Layouts:
+    """Where the axes of earlier figures went. A figure with the same labels gets the same places."""
+
+    def __init__(self) -> None:
+        self._solved: dict[Hashable, Places] = {}
+        self._renderer: RendererAgg | None = None  # kept, since it remembers the text it has set
+
+    def render(self, figure: Figure) -> Image.Image:
+        """The pixels of a figure, never cropped to its content."""
+        with style():  # ticks and their labels are made only now
+            engine = figure.get_layout_engine()
+            if figure.subfigs or not isinstance(engine, ConstrainedLayoutEngine):
+                return self._draw(figure)
+            labels, unsolved = _labels(figure), _places(figure)
+            if labels in self._solved:
+                _place(figure, self._solved[labels])
+                figure.set_layout_engine("none")
+                if not _is_cut_off(picture := self._draw(figure)):
+                    return picture
+                _place(figure, unsolved)  # something has moved, such as an annotation
+                figure.set_layout_engine(engine)
+            picture = self._draw(figure)
+            if not _is_cut_off(picture):
+                self._solved.setdefault(labels, _places(figure))
+            return picture
+
+    def _draw(self, figure: Figure) -> Image.Image:
+        size = (*figure.canvas.get_width_height(physical=True), figure.dpi)
+        renderer = self._renderer
+        if renderer is None or (renderer.width, renderer.height, renderer.dpi) != size:
+            renderer = self._renderer = RendererAgg(*size)
+        renderer.clear()
+        figure.draw(renderer)
+        return Image.fromarray(np.asarray(renderer.buffer_rgba())).convert("RGB")
+
+
+def _places(figure: Figure) -> Places:
+    boxes = [ax.get_position(original=True) for ax in figure.axes]
+    return boxes, [text.get_position() for text in figure.texts]
+
+
+def _place(figure: Figure, places: Places) -> None:
+    for ax, box in zip(figure.axes, places[0], strict=True):
+        ax.set(position=box, in_layout=ax.get_in_layout())
+    for text, point in zip(figure.texts, places[1], strict=True):
+        text.set_position(point)
+
+
+def _labels(figure: Figure) -> Hashable:
+    """What takes up room around the axes. Digits are all as wide, and a title counts by its lines."""
+
+    def of_axis(axis: Axis) -> Hashable:
+        formatter, (low, high) = axis.get_major_formatter(), sorted(axis.get_view_interval())
+        ticks = list(axis.get_majorticklocs())
+        texts = zip(ticks, formatter.format_ticks(ticks), strict=True)
+        shown = {re.sub(r"\d", "0", text) for tick, text in texts if low <= tick <= high}
+        if axis is axis.axes.xaxis and not axis.majorTicks[0].label1.get_rotation():
+            shown = {"\n" * text.count("\n") for text in shown}
+        return axis.get_label_text(), formatter.get_offset(), frozenset(shown)
+
+    def of_legend(legend: Legend | None) -> Hashable:
+        return legend and tuple(re.sub(r"\d", "0", text.get_text()) for text in legend.get_texts())
+
+    return (
+        tuple(figure.get_size_inches()),
+        tuple(len(text.get_text().splitlines()) for text in figure.texts),
+        tuple(map(of_legend, figure.legends)),
+        *(
+            (ax.get_position(original=True).bounds, len(ax.get_title().splitlines()))
+            + (of_axis(ax.xaxis), of_axis(ax.yaxis), of_legend(ax.get_legend()))
+            for ax in figure.axes
+        ),
+    )
+
+
+def _is_cut_off(picture: Image.Image) -> bool:
+    width, height = picture.size
+    edges = [(0, 0, width, 1), (0, height - 1, width, height), (0, 0, 1, height)]
+    edges.append((width - 1, 0, width, height))
+    return any(picture.crop(edge).getcolors(1) is None for edge in edges)
