@@ -19,6 +19,53 @@ collect_ignore = [
     f"tests/benchmarks/{name}.py" for name in ("benchmark", "files", "growth", "sliders", "speed")
 ]
 
+# These need Chromium or the instructor extra, or take minutes. Only --full runs them, and any
+# other test that is marked `full`.
+FULL = [
+    "tests/browser/*",
+    "tests/assignments/test_round_trip.py",
+    "tests/benchmarks/test_calibration.py",
+    "tests/test_packaging.py",
+    "survlab/teaching/assignments/*",
+    "survlab/teaching/book/printing.py",
+]
+# What every check must say when nbval runs a sheet of this name.
+STATUS = {"solutions.ipynb": "right", "exercises.ipynb": "not attempted"}
+
+
+def pytest_addoption(parser):
+    about = "add the whole book, its slides and PDFs, marking, calibration and installation"
+    parser.addoption("--full", action="store_true", help=about)
+
+
+def _is_full(path):
+    return any(map(path.match, FULL))
+
+
+def pytest_ignore_collect(collection_path, config):
+    return True if _is_full(collection_path) and not config.getoption("--full") else None
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m is applied
+def pytest_collection_modifyitems(config, items):
+    for item in items:
+        if _is_full(item.path):
+            item.add_marker("full")
+    if not config.getoption("--full"):
+        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("full")])
+        items[:] = [item for item in items if not item.get_closest_marker("full")]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    """nbval has run the cell. It does not know that a check can disagree without raising."""
+    yield
+    if item.path.name in STATUS:
+        for output in item.test_outputs:
+            status = output.get("metadata", {}).get("check", {}).get("status")
+            if status not in (None, STATUS[item.path.name]):
+                pytest.fail(output["text/plain"])
+
 
 @pytest.fixture(autouse=True)
 def _numpy_warnings_stay_on():

@@ -1,7 +1,8 @@
 """Set up a private Python environment in .venv, and then:
 
 python run.py [DIR] [--no-open] [--solutions]       open the course in JupyterLab
-python run.py test [pytest options]                 run every test
+python run.py test [pytest options]                 test the library and every notebook
+python run.py test --full                           also the whole book, marking and installation
 python run.py book [--output DIR] [--no-solutions]  build the course as a web site, with slides
 python run.py book --pdf                            the same, with PDFs
 python run.py assignments DIR                       lay out the marked assignments
@@ -72,7 +73,7 @@ def extras_for(arguments: "list[str]") -> "set[str]":
     command = arguments[0]
     needs = {
         "test": command in ("test", "tidy"),
-        "instructor": command in ("test", "assignments") or "--pdf" in arguments,
+        "instructor": command == "assignments" or bool({"--pdf", "--full"} & set(arguments)),
     }
     return {extra for extra, needed in needs.items() if needed}
 

@@ -51,10 +51,11 @@ def test_it_installs_once_and_passes_on_its_arguments(clone):
 def test_the_test_tools_are_added_when_first_needed(clone):
     assert clone.run()["pip"][-1] == "."
     calls = clone.run("test", "-k", "week03")
-    assert calls["pip"][-1] == ".[instructor,test]"
+    assert calls["pip"][-1] == ".[test]"
     assert calls["pytest"][-2:] == ["-k", "week03"]
     assert "pip" not in clone.run()
     assert "pip" not in clone.run("test")
+    assert clone.run("test", "--full")["pip"][-1] == ".[instructor,test]"
 
 
 @pytest.mark.parametrize("command", [["book", "--pdf"], ["assignments", "marks"]])

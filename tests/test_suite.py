@@ -1,6 +1,7 @@
 """The suite's own guards: they must be able to fail."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -55,6 +56,24 @@ def test_nbval_finds_a_new_notebook_and_fails_when_a_quoted_figure_drifts(tmp_pa
     ran = notebooks.execute(new_notebook(cells=cells), week)
     notebooks.write(notebooks.normalized(ran), week / "lecture.ipynb")
     (week / "figures.py").write_text("rate = 0.125", encoding="utf-8")
-    output = run_suite("-n", "2").stdout
+    output = run_suite().stdout
     assert "1 failed, 2 passed" in output
     assert "0.125" in output
+
+
+def test_a_solution_that_its_check_calls_wrong_fails_under_nbval(tmp_path, run_suite):
+    setup = "from survlab.teaching import Checks\ncheck = Checks()\ncheck.number('1.1', 2, mistakes={'Too many.': 3})"
+    cells = [new_code_cell(source) for source in (setup, "check('1.1', 2)", "check('1.1', 3)")]
+    notebooks.write(notebooks.normalized(new_notebook(cells=cells)), tmp_path / "solutions.ipynb")
+    output = run_suite("solutions.ipynb").stdout
+    assert "1 failed, 2 passed" in output and "Too many." in output
+
+
+def test_the_flag_adds_the_marked_tests_and_the_listed_files(tmp_path, run_suite):
+    (tmp_path / "tests/browser").mkdir(parents=True)
+    (tmp_path / "tests/browser/test_listed.py").write_text("def test_a(): ...", encoding="utf-8")
+    marked = "import pytest\n@pytest.mark.full\ndef test_b(): ...\ndef test_c(): ..."
+    (tmp_path / "tests/test_marked.py").write_text(marked, encoding="utf-8")
+    for options, names in ([], "c"), (["--full", "-m", "full"], "ab"):
+        listed = run_suite("tests", "--collect-only", *options).stdout
+        assert re.findall(r"::test_(\w)", listed) == list(names)

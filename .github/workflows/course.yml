@@ -31,7 +31,7 @@ jobs:
         run: .ci/run
       - name: Every test but the whole book
         if: runner.os != 'Linux'
-        run: python run.py test -m "not book"
+        run: python run.py test --full -m "not book"
 
   publish:
     if: github.ref == 'refs/heads/main' && github.event_name != 'pull_request'

@@ -83,20 +83,19 @@ class Demonstration:
         return figure
 
     def picture(self, /, **values: Value) -> Image:
-        """The figure at one position as pixels. An error says which position it was."""
+        """The figure at one position as pixels. An error says which position it was.
+
+        The axes hold still from one position to the next, for as long as their labels do.
+        """
+        from survlab.teaching.layouts import Layouts
+
+        self._layouts = self._layouts or Layouts()
         try:
-            return self.render(self.draw(**values))
+            return self._layouts.render(lambda: self.draw(**values))
         except Exception as error:
             position = ", ".join(f"{k}={v!r}" for k, v in (self.defaults | values).items())
             error.add_note(f"This happened in {self.name} with the sliders at {position}.")
             raise
-
-    def render(self, figure: Figure) -> Image:
-        """The pixels of a figure from `draw`. Its axes hold still for as long as its labels do."""
-        from survlab.teaching.layouts import Layouts
-
-        self._layouts = self._layouts or Layouts()
-        return self._layouts.render(figure)
 
     def __repr__(self) -> str:
         return f"<Demonstration {self.name}, with sliders {', '.join(self.sliders)}>"

@@ -1,8 +1,8 @@
 """Render a demonstration's figures, solving a layout only when its labels have changed."""
 
 import re
-from collections.abc import Hashable
-from typing import Any
+from collections.abc import Callable, Hashable
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axis import Axis
@@ -10,11 +10,18 @@ from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
+from matplotlib.transforms import Bbox
 from PIL import Image
 
 from survlab.plotting.style import style
 
-Places = tuple[list[Any], list[Any]]  # of a figure's axes, and of its headings
+
+class Places(NamedTuple):
+    """A solved layout."""
+
+    axes: list[Bbox]
+    headings: list[tuple[float, float]]
+    labels: list[tuple[float, float]]  # of each x axis and y axis
 
 
 class Layouts:
@@ -24,23 +31,23 @@ class Layouts:
         self._solved: dict[Hashable, Places] = {}
         self._renderer: RendererAgg | None = None  # kept, since it remembers the text it has set
 
-    def render(self, figure: Figure) -> Image.Image:
-        """The pixels of a figure, never cropped to its content."""
+    def render(self, draw: Callable[[], Figure]) -> Image.Image:
+        """The pixels of the figure that `draw` makes, never cropped to its content."""
+        figure = draw()
         with style():  # ticks and their labels are made only now
-            engine = figure.get_layout_engine()
-            if figure.subfigs or not isinstance(engine, ConstrainedLayoutEngine):
+            if figure.subfigs or not isinstance(
+                figure.get_layout_engine(), ConstrainedLayoutEngine
+            ):
                 return self._draw(figure)
-            labels, unsolved = _labels(figure), _places(figure)
+            labels = _labels(figure)
             if labels in self._solved:
                 _place(figure, self._solved[labels])
-                figure.set_layout_engine("none")
                 if not _is_cut_off(picture := self._draw(figure)):
                     return picture
-                _place(figure, unsolved)  # something has moved, such as an annotation
-                figure.set_layout_engine(engine)
+                return self._draw(draw())  # something has moved, such as an annotation
             picture = self._draw(figure)
             if not _is_cut_off(picture):
-                self._solved.setdefault(labels, _places(figure))
+                self._solved[labels] = _places(figure)
             return picture
 
     def _draw(self, figure: Figure) -> Image.Image:
@@ -53,16 +60,27 @@ class Layouts:
         return Image.fromarray(np.asarray(renderer.buffer_rgba())).convert("RGB")
 
 
+def _axis_list(figure: Figure) -> list[Axis]:
+    return [axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)]
+
+
 def _places(figure: Figure) -> Places:
-    boxes = [ax.get_position(original=True) for ax in figure.axes]
-    return boxes, [text.get_position() for text in figure.texts]
+    return Places(
+        [ax.get_position(original=True) for ax in figure.axes],
+        [text.get_position() for text in figure.texts],
+        [axis.label.get_position() for axis in _axis_list(figure)],
+    )
 
 
 def _place(figure: Figure, places: Places) -> None:
-    for ax, box in zip(figure.axes, places[0], strict=True):
-        ax.set(position=box, in_layout=ax.get_in_layout())
-    for text, point in zip(figure.texts, places[1], strict=True):
+    """Put everything where it was, so that drawing need not measure the text around the axes."""
+    figure.set_layout_engine("none")
+    for ax, box in zip(figure.axes, places.axes, strict=True):
+        ax.set_position(box)
+    for text, point in zip(figure.texts, places.headings, strict=True):
         text.set_position(point)
+    for axis, (x, y) in zip(_axis_list(figure), places.labels, strict=True):
+        axis.set_label_coords(x, y, axis.label.get_transform())
 
 
 def _labels(figure: Figure) -> Hashable:

@@ -42,16 +42,16 @@ def rounded(question, value):
     return [float(f"{x:.{figures}g}") for x in read_numbers(value, question.answer)]
 
 
-@every_week
 @pytest.mark.parametrize(
     ("name", "status"), [("solutions", "right"), ("exercises", "not attempted")]
 )
-def test_running_the_sheet_gives_every_check_the_same_status(week, name, status):
-    sheet = notebooks.execute(notebooks.read(week / f"{name}.ipynb"), week)
+def test_running_the_example_gives_every_check_the_same_status(name, status):
+    """The weeks of the course are held to this as nbval runs them: see conftest.py."""
+    sheet = notebooks.execute(notebooks.read(EXAMPLE / f"{name}.ipynb"), EXAMPLE)
     outputs = [output for cell in sheet.cells for output in cell.get("outputs", [])]
     shown = [output for output in outputs if "check" in output.get("metadata", {})]
     assert [o.data["text/plain"] for o in shown if o.metadata.check.status != status] == []
-    assert {o.metadata.check.label for o in shown} == set(load_check(week).questions)
+    assert {o.metadata.check.label for o in shown} == set(load_check(EXAMPLE).questions)
 
 
 @every_week

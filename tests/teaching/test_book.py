@@ -14,7 +14,6 @@ from pypdf import PdfReader
 from survlab.teaching.book import BookError, build, build_book, execute
 from survlab.teaching.book.contents import Page, read_contents
 from survlab.teaching.book.folding import has_solutions
-from survlab.teaching.book.printing import print_pages
 from survlab.teaching.book.site import check_links, publish
 from survlab.teaching.sheets import HOW_TO_ANSWER, derive_exercises
 
@@ -137,16 +136,19 @@ def course(tmp_path, monkeypatch):
     return make_course(tmp_path, monkeypatch)
 
 
-@pytest.fixture(scope="module")
-def editions(tmp_path_factory):
+def build_editions(folder, pdf):
     """The files of a build with solutions, and of a build without them in the same folder."""
-    folder = tmp_path_factory.mktemp("book")
     with pytest.MonkeyPatch.context() as patch:
         course = make_course(folder, patch)
         before = contents(course)
-        full = contents(build_book(folder / "site", pdf=True))
-        bare = contents(build_book(folder / "site", solutions=False, pdf=True))
+        full = contents(build_book(folder / "site", pdf=pdf))
+        bare = contents(build_book(folder / "site", solutions=False, pdf=pdf))
     return {"full": full, "bare": bare, "course before": before, "course after": contents(course)}
+
+
+@pytest.fixture(scope="module")
+def editions(tmp_path_factory):
+    return build_editions(tmp_path_factory.mktemp("book"), pdf=False)
 
 
 def test_the_course_is_left_as_it_was(editions):
@@ -220,7 +222,9 @@ def printed(pdf):
     return " ".join(page.extract_text() for page in pages), sum(len(p.images) for p in pages)
 
 
-def test_each_page_links_its_pdfs_and_only_that_of_the_solutions_holds_any(editions):
+@pytest.mark.full
+def test_each_page_links_its_pdfs_and_only_that_of_the_solutions_holds_any(tmp_path):
+    editions = build_editions(tmp_path, pdf=True)
     full, bare = editions["full"], editions["bare"]
     for name in ("lecture", "exercises"):
         assert f'<a href="{name}.pdf">PDF</a>' in bare[f"week01/{name}.html"].decode()
@@ -238,16 +242,20 @@ def test_each_page_links_its_pdfs_and_only_that_of_the_solutions_holds_any(editi
 
 
 def print_one(folder, html):
+    from survlab.teaching.book.printing import print_pages  # needs the instructor extra
+
     write(folder / "week/page.html", f"<article><h1>A page</h1>{html}</article>")
     print_pages([Page("week/page", Path("page.md"), new_notebook(), [])], folder)
     return printed((folder / "week/page.pdf").read_bytes())[0]
 
 
+@pytest.mark.full
 def test_text_that_is_markup_in_typst_is_printed_as_it_stands(tmp_path):
     text = "#pagebreak() $5 *a* _b_ @c // d"
     assert print_one(tmp_path, f"<p>{text}</p><pre>``` {text}</pre>").count(text) == 2
 
 
+@pytest.mark.full
 def test_a_formula_that_cannot_be_printed_is_an_error(tmp_path):
     with pytest.raises(BookError, match=r"(?s)week/page.pdf.*nosuchcommand"):
         print_one(tmp_path, r'<span class="math">\(\nosuchcommand x\)</span>')

@@ -267,7 +267,7 @@ def test_a_position_is_drawn_once_until_a_cell_runs_or_many_others_are_seen(monk
 
 
 def solved_afresh(demonstration, **position):
-    return Layouts().render(demonstration.draw(**position)).tobytes()
+    return Layouts().render(lambda: demonstration.draw(**position)).tobytes()
 
 
 def test_a_layout_is_solved_again_only_for_other_labels(monkeypatch):

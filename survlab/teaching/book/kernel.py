@@ -29,6 +29,7 @@ _SETUP = f"""
 %config InlineBackend.print_figure_kwargs = dict(bbox_inches='tight', dpi={DOTS_PER_INCH})
 import survlab.teaching.frames as _frames
 _frames.Figure.__repr__ = _frames.describe  # the text that is sent with each picture
+__import__("gc").set_threshold(50_000)  # or each figure sets off several searches for garbage
 """
 # The file, line number and echoed source line around a warning belong to the building machine.
 _WARNING = re.compile(r"^(?:.*:\d+: )?(\w*Warning: .*\n?)(?:  .*\n?)?", re.MULTILINE)

@@ -11,7 +11,10 @@ from survlab.teaching.book.contents import BookError
 
 def run_sphinx(module: str, arguments: Sequence[str | Path], source: Path) -> None:
     """Call the module's `main` on the folder `source`. Its warnings become a `BookError`."""
-    code = f"from {module} import main; raise SystemExit(main())"
+    # Sphinx makes millions of small objects, and Python would search them for garbage too often.
+    code = (
+        f"import gc; gc.set_threshold(50_000); from {module} import main; raise SystemExit(main())"
+    )
     finished = subprocess.run(
         [sys.executable, "-P", "-c", code, *arguments],  # -P: import nothing from this folder
         cwd=source.parent,
