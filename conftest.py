@@ -1,5 +1,6 @@
 """Settings for the whole suite, the notebooks under course/ included."""
 
+import gc
 import os
 
 import pytest
@@ -7,6 +8,7 @@ import pytest
 # Two workers and their kernels would otherwise each start a thread for every core.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(50_000)  # thousands of collected tests make each search for garbage slow
 
 collect_ignore_glob = [
     "course/*.py",
@@ -16,16 +18,19 @@ collect_ignore_glob = [
     "tests/*/fixtures",
 ]
 collect_ignore = [
-    f"tests/benchmarks/{name}.py" for name in ("benchmark", "files", "growth", "sliders", "speed")
+    f"tests/benchmarks/{name}.py"
+    for name in ("benchmark", "commands", "files", "growth", "sliders", "speed")
 ]
 
 # These need Chromium or the instructor extra, or take minutes. Only --full runs them, and any
 # other test that is marked `full`.
 FULL = [
     "tests/browser/*",
+    "tests/assignments/test_questions.py",
     "tests/assignments/test_round_trip.py",
     "tests/benchmarks/test_calibration.py",
     "tests/test_packaging.py",
+    "tests/test_suite.py",
     "survlab/teaching/assignments/*",
     "survlab/teaching/book/printing.py",
 ]
@@ -61,10 +66,10 @@ def pytest_runtest_call(item):
     """nbval has run the cell. It does not know that a check can disagree without raising."""
     yield
     if item.path.name in STATUS:
-        for output in item.test_outputs:
+        for output in item.test_outputs or ():
             status = output.get("metadata", {}).get("check", {}).get("status")
             if status not in (None, STATUS[item.path.name]):
-                pytest.fail(output["text/plain"])
+                pytest.fail(output["data"]["text/plain"])
 
 
 @pytest.fixture(autouse=True)

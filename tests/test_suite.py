@@ -62,7 +62,8 @@ def test_nbval_finds_a_new_notebook_and_fails_when_a_quoted_figure_drifts(tmp_pa
 
 
 def test_a_solution_that_its_check_calls_wrong_fails_under_nbval(tmp_path, run_suite):
-    setup = "from survlab.teaching import Checks\ncheck = Checks()\ncheck.number('1.1', 2, mistakes={'Too many.': 3})"
+    setup = "from survlab.teaching import Checks\ncheck = Checks()\n"
+    setup += "check.number('1.1', 2, mistakes={'Too many.': 3})"
     cells = [new_code_cell(source) for source in (setup, "check('1.1', 2)", "check('1.1', 3)")]
     notebooks.write(notebooks.normalized(new_notebook(cells=cells)), tmp_path / "solutions.ipynb")
     output = run_suite("solutions.ipynb").stdout

@@ -60,7 +60,7 @@ NORMAL = Noise(_normal_log_f, _normal_log_S)
 
 
 class _Times(NamedTuple):
-    """Some rows: the logs `y` of one of their times, their weights, and a row of `X` a covariate."""
+    """Some rows: the log `y` of a time, the weight `w`, and in `X` a column of covariates."""
 
     y: Array
     w: Array
@@ -102,10 +102,11 @@ class LocationScale:
         )
         self._started = started[interval]  # otherwise S(t) is 1, whatever theta is
         self._theta: Array | None = None  # the last point, whose derivatives often follow
+        self._found: tuple[Array, Array] | None = None
 
     def loglik(self, theta: Array) -> float:
         self._move_to(theta)
-        return self._value
+        return float(self._value)
 
     def score(self, theta: Array) -> Array:
         return self._derivatives(theta)[0][: len(theta)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -90,6 +91,17 @@ class Likelihood:
             score=restrict(self.score, free),
             hessian=restrict(self.hessian, np.ix_(free, free)),
         )
+
+
+class Lazy:
+    """What `make` returns, made when first wanted. Unlike functools.cache, it can be pickled."""
+
+    def __init__(self, make: Callable[[], Any]) -> None:
+        self._make = make
+
+    @cached_property
+    def value(self) -> Any:
+        return self._make()
 
 
 class WorkingScale:

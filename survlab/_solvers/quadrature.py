@@ -52,7 +52,7 @@ def integrate(f: Callable[[Array], Array], t: Array, breakpoints: Sequence[float
 
 
 def power_tail(before: float, at_end: float) -> float:
-    """The part left of all panels, from the integrand 1 before its end and there, as a power of t."""
+    """The part left of all panels: a power of t, through two values of the integrand 1 apart."""
     if before == 0:
         return 0.0
     return at_end / np.log(at_end / before) if at_end > before * (1 + 1e-9) else np.inf

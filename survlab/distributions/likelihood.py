@@ -1,14 +1,13 @@
 """The log-likelihood of censored data, for every family, and what a search needs to know of it."""
 
 from collections.abc import Callable, Mapping
-from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from survlab._solvers.objective import POSITIVE, Likelihood
+from survlab._solvers.objective import POSITIVE, Lazy, Likelihood
 from survlab._solvers.totals import Totals
 from survlab.data.columns import refuse_rows
 from survlab.data.lifetimes import Lifetimes, as_lifetimes, require_complete
@@ -97,7 +96,7 @@ def likelihood_of(family: type[Distribution], data: Lifetimes) -> Likelihood:
     )
 
 
-def _from_totals(family: type[Distribution], data: Lifetimes) -> Callable[[Array], float] | None:
+def _from_totals(family: Any, data: Lifetimes) -> Callable[[Array], float] | None:
     """A quicker l for many rows, where H would otherwise be integrated up to each of them."""
     supplied = supplied_by_user(family)
     if not supplied or "cumulative_hazard" in supplied or len(data) < _MANY_ROWS:
@@ -105,15 +104,15 @@ def _from_totals(family: type[Distribution], data: Lifetimes) -> Callable[[Array
     if data.has_intervals or data.upper.min() == 0 or not data.lower.any():
         return None  # l is then not a plain sum of values of log h and H, at positive times
 
-    @cache
+    @Lazy
     def totals() -> Totals:
         t, w = np.concatenate([data.lower, data.entry]), data.weights
         d, c = np.concatenate([w * data.event, 0 * w]), np.concatenate([w, -w])
-        return Totals(t[t > 0], d[t > 0], c[t > 0], family.breakpoints)  # type: ignore[attr-defined]
+        return Totals(t[t > 0], d[t > 0], c[t > 0], family.breakpoints)
 
     def loglik(theta: Array) -> float:
         member = member_of(family, theta)
-        value = totals().loglik(member._log_hazard)
+        value = totals.value.loglik(member._log_hazard)
         return log_likelihood(member, data) if value is None else value
 
     return loglik

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from survlab._solvers import location_scale
 from survlab._solvers.derivatives import jacobian
 from survlab._solvers.location_scale import LocationScale, Noise
 from survlab._solvers.newton import Maximum, NoMaximum, maximize
-from survlab._solvers.objective import Likelihood
+from survlab._solvers.objective import Lazy, Likelihood
 from survlab.data.lifetimes import Lifetimes
 from survlab.distributions import Exponential, LogLogistic, LogNormal, Weibull
 from survlab.distributions.base import Distribution
@@ -65,16 +64,13 @@ def tuned_likelihood(
     family: type[Distribution], rows: Lifetimes, x: Array, names: tuple[str, ...]
 ) -> Likelihood:
     """l and its exact derivatives in (b0, b, log sigma), where mu = b0 + x'b."""
-
-    @cache  # made when first wanted, which for the likelihood kept in a Fit may be never
-    def model() -> LocationScale:
-        return LocationScale(MODELS[family].tuned, x, *log_times(rows), rows.weights)
-
+    # A Fit keeps one of these for tests and profiles, which may never be asked for.
+    model = Lazy(lambda: LocationScale(MODELS[family].tuned, x, *log_times(rows), rows.weights))
     return Likelihood(
         names,
-        lambda theta: model().loglik(theta),
-        lambda theta: model().score(theta),
-        lambda theta: model().hessian(theta),
+        lambda theta: model.value.loglik(theta),
+        lambda theta: model.value.score(theta),
+        lambda theta: model.value.hessian(theta),
         concave=not rows.has_entry,
     )
 

@@ -102,7 +102,7 @@ class Demonstration:
 
 
 def as_webp(picture: Image) -> bytes:
-    """A picture's file, without loss. A slower method saves 40% of it, and takes as long as drawing."""
+    """A picture's file, without loss. The next method up takes as long as the drawing did."""
     buffer = io.BytesIO()
     picture.save(buffer, "webp", lossless=True, method=0, quality=60)
     return buffer.getvalue()

@@ -25,7 +25,7 @@ class Places(NamedTuple):
 
 
 class Layouts:
-    """Where the axes of earlier figures went. A figure with the same labels gets the same places."""
+    """Where the axes of earlier figures went. One with the same labels gets the same places."""
 
     def __init__(self) -> None:
         self._solved: dict[Hashable, Places] = {}
@@ -84,7 +84,7 @@ def _place(figure: Figure, places: Places) -> None:
 
 
 def _labels(figure: Figure) -> Hashable:
-    """What takes up room around the axes. Digits are all as wide, and a title counts by its lines."""
+    """What takes up room around the axes. Digits are all as wide; a title counts by its lines."""
 
     def of_axis(axis: Axis) -> Hashable:
         formatter, (low, high) = axis.get_major_formatter(), sorted(axis.get_view_interval())

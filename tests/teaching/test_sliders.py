@@ -213,6 +213,7 @@ reciprocal.panel.sliders["n"].comm.handle_msg({"content": {"data": update}})
 """
 
 
+@pytest.mark.full
 def test_nbval_fails_on_an_error_in_the_first_draw_or_in_a_callback(tmp_path):
     move = "reciprocal.panel.sliders['n'].value = {}"
     notebooks = {

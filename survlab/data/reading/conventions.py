@@ -47,7 +47,7 @@ class Convention(NamedTuple):
 
     def read(self, cells: Array, option: Any) -> Array | None:
         """The value of each cell, missing where it is blank; None if any cannot be read so."""
-        values = np.empty(len(cells), self.dtype)
+        values: Array = np.empty(len(cells), self.dtype)
         for start in range(0, len(cells), _BATCH):
             batch = cells[start : start + _BATCH].tolist()
             try:

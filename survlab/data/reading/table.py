@@ -112,7 +112,8 @@ class Table:
                 raise DataError(
                     f"{column.written.name!r} holds numbers, not dates, from line "
                     f"{first.index[0]}. If they are a spreadsheet's day numbers, format them as "
-                    "dates there. If they are ages or times at entry and exit, use entry= and time=."
+                    "dates there. If they are ages or times at entry and exit, use entry= and "
+                    "time=."
                 )
         since, until = (_complete(self._as_dates(column)) for column in columns)
         if since.dt.tz != until.dt.tz:

@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 
 import nbformat
+from jupyter_core.utils import ensure_event_loop
 from nbformat import NotebookNode
 from PIL import Image
 
@@ -43,7 +44,10 @@ def run_notebook(notebook: NotebookNode, folder: Path, result: Path) -> None:
     variables = {FRAMES_VARIABLE: str(pictures), "IPYTHONDIR": str(result.with_name("ipython"))}
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     with_setup = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(_SETUP), *cells])
-    executed = execute(with_setup, folder, join_streams=True, variables=_ENVIRONMENT | variables)
+    try:
+        executed = execute(with_setup, folder, True, _ENVIRONMENT | variables)
+    finally:
+        ensure_event_loop().close()  # nbclient leaves one open in each thread that calls it
     outputs = [_published_outputs(cell, pictures) for cell in executed.cells[1:]]
     (result / OUTPUTS_FILE).write_text(json.dumps(outputs), encoding="utf-8")
 
