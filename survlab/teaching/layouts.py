@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.figure import Figure
@@ -98,15 +99,17 @@ def _labels(figure: Figure) -> Hashable:
     def of_legend(legend: Legend | None) -> Hashable:
         return legend and tuple(re.sub(r"\d", "0", text.get_text()) for text in legend.get_texts())
 
+    def of_axes(ax: Axes) -> Hashable:
+        titles = [len(ax.get_title(side).splitlines()) for side in ("left", "center", "right")]
+        shape = ax.get_aspect() != "auto" and (ax.get_aspect(), ax.get_xlim(), ax.get_ylim())
+        box = ax.get_position(original=True).bounds, ax.get_box_aspect(), shape
+        return *box, *titles, of_axis(ax.xaxis), of_axis(ax.yaxis), of_legend(ax.get_legend())
+
     return (
         tuple(figure.get_size_inches()),
-        tuple(len(text.get_text().splitlines()) for text in figure.texts),
+        tuple((len(text.get_text().splitlines()), *text.get_position()) for text in figure.texts),
         tuple(map(of_legend, figure.legends)),
-        *(
-            (ax.get_position(original=True).bounds, len(ax.get_title().splitlines()))
-            + (of_axis(ax.xaxis), of_axis(ax.yaxis), of_legend(ax.get_legend()))
-            for ax in figure.axes
-        ),
+        tuple(map(of_axes, figure.axes)),
     )
 
 

@@ -7,6 +7,7 @@ from hashlib import sha256
 from pathlib import Path
 
 import nbformat
+from jupyter_client import KernelManager
 from jupyter_client.kernelspec import KernelSpecManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
@@ -21,6 +22,7 @@ METADATA = {
     "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
 }
+_RUNNING: set[KernelManager] = set()
 
 
 class SheetError(ValueError):
@@ -64,12 +66,22 @@ def execute(
     manager.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])
     if manager.has_trait("transport_encryption"):
         manager.set_trait("transport_encryption", "auto")
+    _RUNNING.add(manager)
     try:
         environment = os.environ | (variables or {})
         return client.execute(cwd=str(folder), env=environment, cleanup_kc=True)
     except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
         without_color = re.sub(r"\x1b\[[\d;]*m", "", str(error))
         raise SheetError(without_color) from None
+    finally:
+        _RUNNING.discard(manager)
+
+
+def stop_kernels() -> None:
+    """End the notebooks that other threads are running, since Ctrl+C does not reach those."""
+    for manager in list(_RUNNING):
+        if process := getattr(manager.provisioner, "process", None):
+            process.kill()
 
 
 def normalized(notebook: NotebookNode) -> NotebookNode:

@@ -8,7 +8,7 @@ import sys
 import nbformat
 import pandas as pd
 import pytest
-from nbformat.v4 import new_code_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from survlab.teaching import notebooks
 from survlab.teaching.assignments import lay_out
@@ -17,7 +17,7 @@ from survlab.teaching.assignments.coursework import label_of
 NAME = "a2_likelihood"
 EARLY = "2a"  # two later answers rest on it
 CLASS = ["right", "slip", "blank", "copied", "typed"]
-CLASS += ["crashing", "killed", "endless", "renamed", "absent"]
+CLASS += ["crashing", "killed", "endless", "renamed", "absent", "astray"]
 
 
 def nbgrader(folder, *arguments, fails=False):
@@ -88,6 +88,9 @@ def course(tmp_path_factory):
     submit(folder, "right", worked(folder, NAME, " RIGHT")[0])
     nbgrader(folder, "autograde", NAME)
     submit(folder, "blank", worked(folder, NAME, "", solve=False)[0])
+    notebook, _ = worked(folder, NAME, "astray", solve=False)
+    notebook.cells.append(new_markdown_cell("My answer to 1(b)."))
+    submit(folder, "ASTRAY", notebook)
     submit(folder, "copied", worked(folder, NAME, "right")[0])
     submit(folder, "stranger", worked(folder, NAME, "example")[0])
     submit(folder, "renamed", worked(folder, NAME, "renamed")[0], file="my work.ipynb")
@@ -119,7 +122,7 @@ def course(tmp_path_factory):
 def test_each_submission_gets_its_marks_and_any_fault_is_named(course):
     marks = exported(course)
     points = [points for _, points in computed_parts(course).values()]
-    by_hand = "answers await marking by hand"
+    by_hand, twice = "answers await marking by hand", "this identifier is listed in two spellings"
     expected = {
         "right": (sum(points), by_hand),
         "slip": (sum(points) - computed_parts(course)[EARLY][1], by_hand),
@@ -129,6 +132,8 @@ def test_each_submission_gets_its_marks_and_any_fault_is_named(course):
         "crashing": (sum(points[:-1]), by_hand),
         "killed": (sum(points[:-1]), f"Python stopped part of the way through; {by_hand}"),
         "stranger": (0, f"no data were drawn for this student; {by_hand}"),
+        "astray": (0, f"{twice}; nothing was submitted"),
+        "ASTRAY": (0, f"{twice}; a written answer is blank, but text cells were added"),
         "absent": (0, "nothing was submitted"),
     }
     assert {s: (marks.score[s], marks.attention[s]) for s in expected} == expected
@@ -149,7 +154,11 @@ def test_marks_given_by_hand_reach_the_export_and_survive_a_second_layout(course
         gradebook.db.commit()
         assert gradebook.find_submission_notebook(NAME, NAME, "endless").flagged
     lay_out(course)
-    assert exported(course).loc["right", ["score", "attention"]].tolist() == [30, ""]
+    with (course / "submitted/crashing" / NAME / f"{NAME}.ipynb").open("a") as replaced:
+        replaced.write("\n")
+    marks = exported(course)
+    assert marks.loc["right", ["score", "attention"]].tolist() == [30, ""]
+    assert "has changed since it was marked" in marks.attention["crashing"]
 
 
 def test_the_feedback_explains_and_gives_nothing_away(course):

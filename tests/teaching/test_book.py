@@ -4,6 +4,7 @@ import html
 import io
 import re
 import shutil
+import time
 from pathlib import Path
 
 import nbformat
@@ -361,6 +362,25 @@ def test_raw_html_is_checked_too(tmp_path, html, message):
     write(tmp_path / "index.html", sound + html)
     with pytest.raises(BookError, match=message):
         check_links(tmp_path)
+
+
+def test_an_interrupt_ends_the_notebooks_that_are_running(course, tmp_path, monkeypatch):
+    started, finished = tmp_path / "started", tmp_path / "finished"
+    code = (
+        f"import time\nopen({str(started)!r}, 'w')\ntime.sleep(100)\nopen({str(finished)!r}, 'w')"
+    )
+    write(course / "week01/lecture.ipynb", [new_code_cell(code)])
+
+    def interrupt(jobs):
+        while not (started.exists() or all(job.done() for job in jobs)):
+            time.sleep(0.1)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(execute, "as_completed", interrupt)
+    lecture = [page for page in read_contents(course, True)[1] if page.source.stem == "lecture"]
+    with pytest.raises(KeyboardInterrupt):
+        execute.execute(lecture, tmp_path / "pictures")
+    assert started.exists() and not finished.exists()
 
 
 def test_somebody_elses_folder_is_refused(course, tmp_path):

@@ -287,11 +287,21 @@ def test_a_layout_is_solved_again_only_for_other_labels(monkeypatch):
     assert len(solved) == 2
 
 
-def test_text_that_would_leave_a_held_layout_gets_a_new_one():
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda figure, x: figure.subplots().text(x, 0.5, "W" * 12, backgroundcolor="grey"),
+        lambda figure, x: figure.text(x / 2, 0.5, "A remark"),
+        lambda figure, x: figure.subplots().set(aspect=1, xlim=(0, 1 + x), xticks=[], ylabel="y"),
+        lambda figure, x: figure.subplots(2)[1].set_title("Late" * (x > 0.5), loc="left"),
+    ],
+    ids=["text at the edge", "text on the figure", "a fixed aspect", "a title at the left"],
+)
+def test_a_layout_is_not_held_where_that_would_change_the_picture(draw):
     @explore(x=[0.1, 0.95])
-    def annotated(figure, x=0.1):
-        """A long remark."""
-        figure.subplots().text(x, 0.5, "WWWWWWWWWWWW", backgroundcolor="grey")
+    def moving(figure, x=0.1):
+        """Something that moves."""
+        draw(figure, x)
 
-    annotated.picture()
-    assert annotated.picture(x=0.95).tobytes() == solved_afresh(annotated, x=0.95)
+    moving.picture()
+    assert moving.picture(x=0.95).tobytes() == solved_afresh(moving, x=0.95)

@@ -51,10 +51,8 @@ def _split(lines: list[str], sep: str) -> Grid:
         widths = [line.count(sep) + 1 for line in lines]
         cells = text.removesuffix("\n").replace("\n", sep).split(sep)
     grid = Grid.of_cells(first_lines, widths, tidy_all(cells))
-    empty = np.flatnonzero(grid.column(0) == "")
-    for j in range(1, grid.widths[empty].max(initial=0)):
-        empty = empty[grid[empty].column(j) == ""]
-    return grid[np.delete(np.arange(len(grid)), empty)]
+    empty = [line for line, row in grid[grid.column(0) == ""].rows().items() if not any(row)]
+    return grid[~np.isin(grid.lines, empty)]
 
 
 def _split_quoted(lines: list[str], sep: str) -> tuple[list[int], list[int], list[str]]:

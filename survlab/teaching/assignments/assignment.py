@@ -1,5 +1,6 @@
 """One assignment in the lecturer's folder, as the steps that we add to nbgrader see it."""
 
+from hashlib import sha256
 from pathlib import Path
 
 from nbformat import NotebookNode
@@ -28,6 +29,11 @@ class Assignment:
         """Where it lies at a stage such as "release" or "submitted"."""
         directory = getattr(self._course, f"{stage}_directory")
         return Path(self._course.format_path(directory, student, self.name))
+
+    def fingerprint(self, student: str) -> str:
+        """A digest of what the student has submitted, by which to see that it was replaced."""
+        submitted = sorted(self.folder("submitted", student).glob("*.ipynb"))
+        return sha256(b"".join(file.read_bytes() for file in submitted)).hexdigest()
 
 
 def answer_cells(notebook: NotebookNode) -> dict[str, NotebookNode]:

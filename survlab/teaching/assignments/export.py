@@ -1,18 +1,21 @@
 """What `nbgrader export` writes: its usual columns, and why a mark may not be final."""
 
+from collections import Counter
+
 import pandas as pd
 from nbgrader.api import Gradebook, SubmittedAssignment
 from nbgrader.plugins import ExportPlugin
 
 from survlab.teaching import notebooks
 from survlab.teaching.assignments.assignment import Assignment
+from survlab.teaching.assignments.coursework import label_of
 
 
 class Export(ExportPlugin):
     """A row for each assignment and student. A submission that has not been run has no score."""
 
     def export(self, gradebook: Gradebook) -> None:
-        rows = []
+        rows, spellings = [], Counter(label_of(student.id) for student in gradebook.students)
         for entry in gradebook.assignments:
             assignment = Assignment(self.config, entry.name)
             submissions = {submission.student.id: submission for submission in entry.submissions}
@@ -22,6 +25,10 @@ class Export(ExportPlugin):
                     who |= {"first_name": student.first_name, "email": student.email}
                     marks = _marks(assignment, student.id, submissions.get(student.id))
                     attention = marks.pop("attention")
+                    if spellings[label_of(student.id)] > 1:
+                        attention = (
+                            f"this identifier is listed in two spellings; {attention}".rstrip("; ")
+                        )
                     rows.append(
                         {"assignment": entry.name, "duedate": entry.duedate, **who, **marks}
                         | {"max_score": entry.max_score, "attention": attention}
@@ -44,7 +51,10 @@ def _marks(assignment: Assignment, student: str, submission: SubmittedAssignment
         if submission or assignment.folder("submitted", student).exists():
             return marks | {"attention": "submitted, but autograde has not run it, or failed"}
         return marks | {"raw_score": 0, "score": 0, "attention": "nothing was submitted"}
-    notes = [note for f in marked for note in notebooks.read(f).metadata.get("attention", [])]
+    records = [notebooks.read(file).metadata for file in marked]
+    notes = [note for record in records for note in record.get("attention", [])]
+    if any(record.get("submitted") != assignment.fingerprint(student) for record in records):
+        notes.append("the submission has changed since it was marked")
     notes += ["answers await marking by hand"] * submission.needs_manual_grade
     penalty = submission.late_submission_penalty
     return {

@@ -12,7 +12,7 @@ from nbformat import NotebookNode
 from nbgrader.api import Gradebook
 from nbgrader.converters.base import NbGraderException
 from nbgrader.preprocessors import Execute
-from nbgrader.utils import setenv
+from nbgrader.utils import determine_grade, is_grade, setenv
 
 from survlab.teaching.assignments.assignment import Assignment, answer_cells
 from survlab.teaching.assignments.coursework import MARKING, label_of, read_data
@@ -42,7 +42,13 @@ class Mark(Execute):
         if key:
             attention += _mark(nb, key, read_data(assignment.data_file, student), student)
 
-        nb.metadata["attention"] = attention
+        if _may_have_answered_elsewhere(nb):
+            attention.append("a written answer is blank, but text cells were added")
+
+        nb.metadata["attention"], nb.metadata["submitted"] = (
+            attention,
+            assignment.fingerprint(student),
+        )
         if attention:
             self.log.warning(f"ATTENTION: {student}, {name}: {'; '.join(attention)}")
             notice = nbformat.v4.new_markdown_cell(f"**Attention:** {'; '.join(attention)}.")
@@ -78,6 +84,13 @@ def _mark(nb: NotebookNode, key: Key, data: dict[str, Any] | None, student: str)
     if lost := [label for label in key.steps if label not in cells]:
         attention.append(f"the notebook lacks the hand_in cells of {', '.join(lost)}")
     return attention
+
+
+def _may_have_answered_elsewhere(nb: NotebookNode) -> bool:
+    """nbgrader gives 0 to an untouched written answer, and does not ask anyone to look."""
+    texts = [cell for cell in nb.cells if cell.cell_type == "markdown" and cell.source.strip()]
+    blank = any(is_grade(cell) and determine_grade(cell)[0] == 0 for cell in texts)
+    return blank and any("nbgrader" not in cell.metadata for cell in texts)
 
 
 def _noted(cells: list[NotebookNode], what: str) -> list[Any]:

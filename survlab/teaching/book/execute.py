@@ -19,7 +19,7 @@ from survlab.teaching.book.contents import BookError, Page
 from survlab.teaching.book.kernel import OUTPUTS_FILE, run_notebook
 from survlab.teaching.files import LIBRARY, copy_files, files_under
 from survlab.teaching.frames import FRAMES_FOLDER
-from survlab.teaching.notebooks import SheetError
+from survlab.teaching.notebooks import SheetError, stop_kernels
 
 WORKERS = 2
 RUNS_KEPT = 3  # for each notebook
@@ -52,6 +52,10 @@ def execute(pages: Sequence[Page], pictures: Path) -> None:
                 outcome = "FAILED"
                 failures.append(f"{jobs[job].source} failed.\n{error}")
             print(f"  [{count}/{len(jobs)}] {jobs[job].name}: {outcome}", flush=True)
+    except KeyboardInterrupt:
+        pool.shutdown(wait=False, cancel_futures=True)
+        stop_kernels()
+        raise
     finally:
         pool.shutdown(cancel_futures=True)
     if failures:

@@ -113,7 +113,7 @@ def _state_sliders(figure: Tag) -> None:
 
 def _open(fold: Tag) -> None:
     """A solution stands under a small heading, and a hint in a quotation."""
-    label = fold.select("summary")[0].extract().get_text()
+    label = fold.summary.extract().get_text() if fold.summary else "Details"
     if "solution" in fold.get_attribute_list("class"):
         fold.insert(0, _parse(f"<h4>{escape(label)}</h4>"))
         fold.unwrap()
