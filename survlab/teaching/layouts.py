@@ -36,9 +36,8 @@ class Layouts:
         """The pixels of the figure that `draw` makes, never cropped to its content."""
         figure = draw()
         with style():  # ticks and their labels are made only now
-            if figure.subfigs or not isinstance(
-                figure.get_layout_engine(), ConstrainedLayoutEngine
-            ):
+            engine = figure.get_layout_engine()
+            if figure.subfigs or not isinstance(engine, ConstrainedLayoutEngine):
                 return self._draw(figure)
             labels = _labels(figure)
             if labels in self._solved:

@@ -10,6 +10,8 @@ from survlab.teaching import notebooks
 from survlab.teaching.assignments.assignment import Assignment
 from survlab.teaching.assignments.coursework import label_of
 
+_DETAILS = "last_name", "first_name", "email"
+
 
 class Export(ExportPlugin):
     """A row for each assignment and student. A submission that has not been run has no score."""
@@ -20,19 +22,17 @@ class Export(ExportPlugin):
             assignment = Assignment(self.config, entry.name)
             submissions = {submission.student.id: submission for submission in entry.submissions}
             for student in gradebook.students:
-                if _chosen(entry.name, self.assignment) and _chosen(student.id, self.student):
-                    who = {"student_id": student.id, "last_name": student.last_name}
-                    who |= {"first_name": student.first_name, "email": student.email}
-                    marks = _marks(assignment, student.id, submissions.get(student.id))
-                    attention = marks.pop("attention")
-                    if spellings[label_of(student.id)] > 1:
-                        attention = (
-                            f"this identifier is listed in two spellings; {attention}".rstrip("; ")
-                        )
-                    rows.append(
-                        {"assignment": entry.name, "duedate": entry.duedate, **who, **marks}
-                        | {"max_score": entry.max_score, "attention": attention}
-                    )
+                if not (_chosen(entry.name, self.assignment) and _chosen(student.id, self.student)):
+                    continue
+                marks, notes = _marks(assignment, student.id, submissions.get(student.id))
+                if spellings[label_of(student.id)] > 1:
+                    notes.insert(0, "this identifier is listed in two spellings")
+                rows.append(
+                    {"assignment": entry.name, "duedate": entry.duedate, "student_id": student.id}
+                    | {part: getattr(student, part) for part in _DETAILS}
+                    | marks
+                    | {"max_score": entry.max_score, "attention": "; ".join(notes)}
+                )
         destination = self.to or "grades.csv"
         pd.DataFrame(rows).to_csv(destination, index=False)
         self.log.info(f"Exported the marks to {destination}")
@@ -44,13 +44,16 @@ def _chosen(name: str, wanted: list) -> bool:
     return not wanted or name in map(str, wanted)
 
 
-def _marks(assignment: Assignment, student: str, submission: SubmittedAssignment | None) -> dict:
+def _marks(
+    assignment: Assignment, student: str, submission: SubmittedAssignment | None
+) -> tuple[dict, list[str]]:
+    """The columns of marks, and whatever needs attention."""
     marks = dict.fromkeys(["timestamp", "raw_score", "late_submission_penalty", "score"])
     marked = sorted(assignment.folder("autograded", student).glob("*.ipynb"))
     if submission is None or not marked:
         if submission or assignment.folder("submitted", student).exists():
-            return marks | {"attention": "submitted, but autograde has not run it, or failed"}
-        return marks | {"raw_score": 0, "score": 0, "attention": "nothing was submitted"}
+            return marks, ["submitted, but autograde has not run it, or failed"]
+        return marks | {"raw_score": 0, "score": 0}, ["nothing was submitted"]
     records = [notebooks.read(file).metadata for file in marked]
     notes = [note for record in records for note in record.get("attention", [])]
     if any(record.get("submitted") != assignment.fingerprint(student) for record in records):
@@ -62,5 +65,4 @@ def _marks(assignment: Assignment, student: str, submission: SubmittedAssignment
         "raw_score": submission.score,
         "late_submission_penalty": penalty,
         "score": max(0.0, submission.score - penalty),
-        "attention": "; ".join(notes),
-    }
+    }, notes

@@ -41,14 +41,10 @@ class Mark(Execute):
             attention.append(f"a cell ran out of time, at {self.timeout} s")
         if key:
             attention += _mark(nb, key, read_data(assignment.data_file, student), student)
-
         if _may_have_answered_elsewhere(nb):
             attention.append("a written answer is blank, but text cells were added")
 
-        nb.metadata["attention"], nb.metadata["submitted"] = (
-            attention,
-            assignment.fingerprint(student),
-        )
+        nb.metadata.update(attention=attention, submitted=assignment.fingerprint(student))
         if attention:
             self.log.warning(f"ATTENTION: {student}, {name}: {'; '.join(attention)}")
             notice = nbformat.v4.new_markdown_cell(f"**Attention:** {'; '.join(attention)}.")
@@ -65,9 +61,7 @@ def _mark(nb: NotebookNode, key: Key, data: dict[str, Any] | None, student: str)
     answers = {label: given[-1] for label, c in cells.items() if (given := _noted([c], "answer"))}
     used = _noted(nb.cells, "data_of")
     if data is None or (used and label_of(student) not in used):
-        fault = (
-            "no data were drawn for this student" if data is None else "another's data were used"
-        )
+        fault = "another's data were used" if data else "no data were drawn for this student"
         verdicts = dict.fromkeys(key.steps, Verdict(False, f"Not marked: {fault}."))
         attention = [fault]
     else:
