@@ -14,7 +14,8 @@ from numpy.polynomial import legendre
 from survlab.results import Array
 
 DEGREE = 10  # of the polynomial through the nodes of a panel, which lie in [-1, 1]
-_NODES = np.concatenate([[-1], legendre.Legendre.basis(DEGREE).deriv().roots(), [1]])
+# The roots are real, but from NumPy 2.5 they come in a complex array.
+_NODES = np.concatenate([[-1], legendre.Legendre.basis(DEGREE).deriv().roots().real, [1]])
 _COEFFICIENTS = np.linalg.inv(legendre.legvander(_NODES, DEGREE))  # of that polynomial
 # From the values on a panel: their mean, and the two highest Legendre terms, which show the error.
 _RULE = _COEFFICIENTS[[0, -2, -1]].T
