@@ -60,7 +60,7 @@ def mle(
     With `information="expected"`, V = (n I)^-1, where I = -E[the second derivatives of log f];
     under censoring it is taken given each row's time at risk. The "profile" `route` uses the
     equations above, but for the gamma's, where the data allow it, and fits the other families of
-    `sl.aft` as regressions with no covariates; "direct" always searches on l as it stands.
+    `sl.aft` as regressions with no covariates; "direct" always searches for the peak of l.
 
     A search climbs to a nearby peak. `start` gives starting values for some or all of the
     parameters, in place of the family's own; it has no effect on the "profile" route's formulas.
