@@ -4,6 +4,7 @@ import itertools
 import json
 import re
 import sys
+from copy import deepcopy
 from functools import cache
 from types import SimpleNamespace
 
@@ -32,8 +33,13 @@ def load(name):
     return Key(FOLDER / "keys" / f"{name}.py"), cells
 
 
+@cache  # a draw fits models until the data suit the questions, which is slow
+def drawn_for(name, student):
+    return load(name)[0].draw("a secret", student)
+
+
 def data_of(name, student):
-    drawn = load(name)[0].draw("a secret", student)
+    drawn = deepcopy(drawn_for(name, student))
     return {k: pd.DataFrame(v) if isinstance(v, dict) else v for k, v in drawn.items()}
 
 
@@ -100,7 +106,7 @@ def test_a_slip_costs_only_its_own_marks(name):
 
 @every_assignment
 def test_copied_numbers_are_right_only_by_rare_chance(name):
-    pairs = list(itertools.permutations(STUDENTS[:12], 2))
+    pairs = list(itertools.permutations(STUDENTS, 2))
     lost = [without_marks(name, copier, model_answers(name, other)) for copier, other in pairs]
     labels = load(name)[0].steps
     earned = {label: np.mean([label not in losses for losses in lost]) for label in labels}
