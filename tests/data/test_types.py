@@ -100,7 +100,7 @@ def test_a_column_of_intervals(call):
 @takes_a_number
 def test_one_number(call):
     assert_allclose(call(np.float32(0.7)), call(0.7), rtol=1e-12)
-    for duration in pd.Timedelta(days=365), np.timedelta64(365, "D"), datetime.timedelta(365):
+    for duration in pd.Timedelta(365, "D"), np.timedelta64(365, "D"), datetime.timedelta(365):
         with pytest.raises(sl.DataError, match="dates or durations"):
             call(duration)
 
