@@ -15,7 +15,7 @@ _DATES = date, time, timedelta, np.datetime64, np.timedelta64, pd.Period, pd.off
 # numpy would turn most of these into floats without a word: a duration into nanoseconds.
 _NOT_NUMBERS: dict[Any, str] = {
     _DATES: "dates or durations, but must be numbers. Choose one unit of time, and convert "
-    "to it as in (end - start) / pd.Timedelta(days=1)",
+    'to it as in (end - start) / pd.Timedelta(1, unit="days")',
     pd.Interval: "intervals, not numbers. For lifetimes known to an interval, pass the two ends "
     "to Lifetimes.from_intervals",
     np.complexfloating | complex: "complex values, not real numbers",
